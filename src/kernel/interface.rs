@@ -1,0 +1,120 @@
+//! Two programs brought to one calling convention, which is all that the engines know of them.
+
+use crate::ir::{Expr, Function, FunctionId, Loc, Program, Stmt, Type, VarId};
+use crate::verdict::Sizes;
+
+/// What to compare: the entry of each kernel takes exactly the inputs of the interface.
+#[derive(Clone, Debug)]
+pub struct Pair {
+    pub interface: Interface,
+    pub reference: Kernel,
+    pub transformed: Kernel,
+    /// Sentences for the verdict's scope: which region this is, which sizes are constants.
+    pub scope: Vec<String>,
+}
+
+/// A program and where to start it.
+///
+/// The entry is called once and by nothing else. It returns nothing, and its parameters are the inputs of
+/// the [`Interface`], in order, used or not. Globals and a region's free variables have become parameters;
+/// a return value has become a store to an array of no dimension. The entry declares and initialises the
+/// remaining variables of static storage.
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    pub program: Program,
+    pub entry: FunctionId,
+}
+
+/// Expressions here are over the parameters of the reference's entry, as they are on entry.
+#[derive(Clone, Debug, Default)]
+pub struct Interface {
+    pub inputs: Vec<Input>,
+    /// Conditions on the sizes, from `--assume`.
+    pub assumptions: Vec<Expr>,
+    /// The sizes that `--size` fixes, once for each time that it is given, as positions in `inputs`.
+    pub requests: Vec<Vec<(usize, i64)>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub name: String,
+    pub role: Role,
+    /// For a size or scalar, its type. For an array, the type of the whole object: `double A[n][m]` is
+    /// that; `double *A` is an array with no outermost extent; a global scalar that is written is a scalar.
+    pub ty: Type,
+    /// From `--range`: inclusive bounds on its contents.
+    pub range: Option<(Expr, Expr)>,
+    /// The parameter of the reference's entry.
+    pub param: VarId,
+    pub loc: Loc,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// An integer that steers loops, branches or addresses. It is swept from `least` up, unless the program
+    /// gives it a `value`.
+    Size { least: i64, value: Option<i64> },
+    /// A datum passed by value.
+    Scalar,
+    /// An object passed by address. The final contents of an `output` must agree.
+    Array { output: bool },
+}
+
+/// Which kernel of a pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Side {
+    Reference = 0,
+    Transformed = 1,
+}
+
+impl Pair {
+    pub fn kernel(&self, side: Side) -> &Kernel {
+        match side {
+            Side::Reference => &self.reference,
+            Side::Transformed => &self.transformed,
+        }
+    }
+}
+
+impl Kernel {
+    pub fn entry(&self) -> &Function {
+        self.program.function(self.entry)
+    }
+
+    /// Visits every statement that can run, outer before inner.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Stmt)) {
+        self.program.walk_from(self.entry, visit);
+    }
+}
+
+impl Interface {
+    /// The inputs that are sizes, with their positions. A *point* is a value for each, in this order.
+    pub fn sizes(&self) -> impl Iterator<Item = (usize, &Input)> {
+        self.inputs.iter().enumerate().filter(|(_, input)| matches!(input.role, Role::Size { .. }))
+    }
+
+    pub fn named(&self, point: &[i64]) -> Sizes {
+        Sizes(self.sizes().zip(point).map(|((_, size), &value)| (size.name.clone(), value)).collect())
+    }
+
+    /// The value of an extent, bound or assumption at a point.
+    pub fn evaluate(&self, expr: &Expr, point: &[i64]) -> Option<i128> {
+        expr.evaluate(&|var| {
+            let position = self.sizes().position(|(_, size)| size.param == var)?;
+            Some(point[position].into())
+        })
+    }
+}
+
+impl Side {
+    pub const BOTH: [Side; 2] = [Side::Reference, Side::Transformed];
+
+    /// What the names of this side's functions begin with in woven C.
+    pub fn prefix(self) -> &'static str {
+        ["ref", "opt"][self as usize]
+    }
+
+    pub fn name(self) -> &'static str {
+        ["the reference", "the transformed program"][self as usize]
+    }
+}
