@@ -5,15 +5,21 @@
 //! an error or a spent budget can never be read as an answer. Objects stay on the thread that made them.
 //! Long work runs inside [`watched`] and [`bounded`].
 
+mod ast;
+pub mod c;
 mod context;
+mod count;
 mod derived;
 mod ffi;
 mod function;
 mod map;
+mod polynomial;
 mod set;
 
 pub use context::{TOO_HARD, attempt, bounded, watched};
+pub use count::Count;
 use ffi::{isl, object};
+pub use polynomial::Polynomial;
 
 use crate::verdict::Result;
 
