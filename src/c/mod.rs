@@ -1,16 +1,23 @@
 //! The front end: C files in, one [`Program`] out.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use crate::ir::{Expr, Program, VarId};
 use crate::session::Session;
 use crate::verdict::{Finding, Result};
 
+#[derive(Clone)]
 pub struct Unit {
     pub program: Program,
     /// The macros of the user's files and options that are defined as an integer and are used.
     pub macros: BTreeMap<String, i64>,
+    /// The variables at file scope, and whether each has external linkage.
+    pub globals: BTreeMap<VarId, bool>,
+    /// The variables that are `const`, or arrays of `const`.
+    pub constants: BTreeSet<VarId>,
+    /// The names that a specification uses and nothing declares, as `int` registers.
+    pub unbound: Vec<VarId>,
 }
 
 /// Reads and links `files`. Each macro in `sizes` has that value, whatever the files define it as.
