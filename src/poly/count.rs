@@ -51,6 +51,10 @@ impl Count {
         &self.pieces
     }
 
+    pub fn space(&self) -> &Space {
+        &self.space
+    }
+
     pub fn domain(&self) -> Set {
         self.pieces.iter().fold(Set::empty(&self.space), |all, (set, _)| all.union(set)).coalesce()
     }
@@ -126,6 +130,16 @@ impl Count {
         Ok(None)
     }
 
+    /// In isl's notation, less what `context` implies.
+    pub fn describe(&self, context: &Set) -> Result<String> {
+        if let Some(function) = self.affine()? {
+            return Ok(function.gist(context).checked()?.to_string());
+        }
+        let piece = |(set, polynomial): &(Set, Polynomial)| Piecewise::alloc(set, polynomial);
+        let all = self.pieces.iter().map(piece).reduce(|all, more| all.add_disjoint(&more));
+        Ok(all.expect("some piece is not affine").gist(context).checked()?.to_string())
+    }
+
     fn new(space: &Space, pieces: Vec<(Set, Polynomial)>) -> Result<Count> {
         let mut kept = Vec::new();
         for (set, polynomial) in pieces {
@@ -148,6 +162,14 @@ impl PwAff {
         let join = |all: PwAff, (set, value): &(Set, Aff)| all.union_add(&PwAff::alloc(set, value));
         Ok(pieces.iter().fold(PwAff::empty(&self.space()), join))
     }
+}
+
+object!(Piecewise, isl_pw_qpolynomial_copy, isl_pw_qpolynomial_free, isl_pw_qpolynomial_to_str);
+
+isl! { Piecewise:
+    fn alloc(set: &Set, qp: &Polynomial) -> Piecewise = isl_pw_qpolynomial_alloc;
+    fn add_disjoint(self, other: &Piecewise) -> Piecewise = isl_pw_qpolynomial_add_disjoint;
+    fn gist(self, context: &Set) -> Piecewise = isl_pw_qpolynomial_gist;
 }
 
 /// The most remainders that one dimension is split into.
