@@ -1,1 +1,3 @@
-//! fuzz
+//! Tests a compiler on generated kernels.
+
+pub mod kernels;
