@@ -101,7 +101,7 @@ void lc_on_death(lc_object *object);
 
 extern lc_object lc_objects[LC_OBJECTS];
 extern long lc_size[];            /* the point */
-extern long lc_argument[];        /* the engine's own numbers for this case: 16, zero if not given */
+extern long lc_argument[16];      /* the engine's own numbers for this case; zero if not given */
 extern long lc_operations;        /* statement instances checked; the engine counts them */
 extern long lc_fuel;              /* loop iterations and calls that the running kernel has left */
 extern long lc_cap;               /* the most work that this case may give the reference */
@@ -127,6 +127,13 @@ LC_NORETURN void lc_costly(void);
 LC_NORETURN void lc_exit(int abnormal, int site);
 extern int lc_may_exit;
 
+/* For the program's `main`, which sets lc_size and lc_argument and then tries a case. lc_on_end is its own. It is
+ * told "passed", "failed", "skipped" or "costly", and a failure then ends the process with status 1. */
+void lc_start(int report_descriptor);
+void lc_try_case(void);
+void lc_on_end(const char *status, long work);
+extern const char *const *lc_site_names; /* if set, records name their places */
+
 /* ---- Reports: one JSON object on a line ---- */
 
 void lc_record(const char *kind, int site);
@@ -140,6 +147,7 @@ void lc_record_end(void);
 LC_NORETURN void lc_fail(void);
 LC_NORETURN void lc_fault(const char *kind, int site);
 LC_NORETURN void lc_out_of_fuel(int site);
+void lc_open_reports(int descriptor);
 void lc_name_cell(char *name, size_t room, lc_ptr cell);
 
 /* ---- Objects ---- */
@@ -156,6 +164,8 @@ void *lc_reserve(lc_object *object, long width, int shift);
 void lc_outside(lc_ptr p, long bytes, int site);
 /* Whether the access is inside its object, after any growth that is allowed. It reports nothing. */
 int lc_fits(lc_ptr p, long bytes);
+/* Ends the life of every object. */
+void lc_reset_objects(void);
 /* Calls `visit` on each living object, in the order of their numbers. */
 void lc_each_object(void (*visit)(lc_object *));
 void lc_copy(lc_ptr to, lc_ptr from, long bytes, int site);
@@ -202,6 +212,7 @@ void *lc_write(lc_ptr p, long bytes, int site);
 /* What a datum holds before it is set, in a run on real numbers: a byte that makes a conspicuous number. */
 #define LC_GARBAGE 0x47
 
+LC_INLINE void lc_leave(const lc_ptr *variable) { lc_release(*variable); }
 LC_NORETURN void lc_unset(const char *variable, int site);
 
 LC_INLINE long lc_divisor(long value, int site)

@@ -27,6 +27,8 @@ pub struct Options {
     pub math: Math,
     /// When the order engine uses its optimised checks.
     pub tuned: Tuned,
+    /// Scales the work that the sweep of sizes may do; 1 by default.
+    pub effort: Option<f64>,
     /// `FUNCTION:N`: a function with no body wholly writes the array that is its Nth argument.
     pub writes: Vec<String>,
     /// Folders to search for headers.

@@ -1,11 +1,12 @@
 //! What the stages of one command share: options, the deadline, a scratch folder and the clocks.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 use std::{fs, io, thread};
 
+use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use tempfile::TempDir;
 
@@ -13,6 +14,9 @@ use crate::options::Options;
 use crate::verdict::{Finding, Result, Seconds, Stop};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
+
+/// A command that ends sooner than this shows no progress.
+const QUIET: Duration = Duration::from_secs(1);
 
 /// Parsing and every walk of the tree recurse as deep as the user's code nests.
 const STACK_BYTES: usize = 1 << 30;
@@ -25,6 +29,8 @@ pub struct Session {
     scratch: TempDir,
     names: AtomicUsize,
     seconds: Mutex<Seconds>,
+    peak_memory: AtomicU64,
+    spinner: OnceLock<ProgressBar>,
 }
 
 #[derive(Clone, Copy)]
@@ -71,12 +77,15 @@ impl Session {
                     .refuse()
             })?;
         }
-        let (names, seconds) = Default::default();
-        Ok(Session { options, started: Instant::now(), scratch, names, seconds })
+        let (names, seconds, peak_memory, spinner) = Default::default();
+        Ok(Session { options, started: Instant::now(), scratch, names, seconds, peak_memory, spinner })
     }
 
     /// Fails once the time limit has passed or a signal has come. Long work calls it often.
     pub fn proceed(&self) -> Result<()> {
+        if let Some(spinner) = self.spinner.get().filter(|spinner| spinner.elapsed() > QUIET) {
+            spinner.tick();
+        }
         if caught_signal().is_some() {
             Err(Stop::Interrupted)
         } else if self.remaining().is_zero() {
@@ -93,6 +102,71 @@ impl Session {
     pub fn jobs(&self) -> usize {
         let cores = || thread::available_parallelism().map_or(1, usize::from);
         self.options.jobs.unwrap_or_else(cores).max(1)
+    }
+
+    /// The results of `work` on each item, in order, made by up to [`Session::jobs`] threads.
+    pub fn each<I: Sync, T: Send>(
+        &self,
+        items: &[I],
+        work: impl Fn(&I) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        self.each_until(items, || (), |(), item| work(item), |_| false)
+    }
+
+    /// As [`Session::each`], with a state for each thread, up to the first result that `is_last`.
+    pub fn each_until<I: Sync, S, T: Send>(
+        &self,
+        items: &[I],
+        state: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &I) -> Result<T> + Sync,
+        is_last: impl Fn(&T) -> bool + Sync,
+    ) -> Result<Vec<T>> {
+        let (next, end) = (AtomicUsize::new(0), AtomicUsize::new(items.len()));
+        let worker = || {
+            let (mut state, mut results) = (state(), Vec::new());
+            loop {
+                let at = next.fetch_add(1, Ordering::SeqCst);
+                if at >= end.load(Ordering::SeqCst) {
+                    return results;
+                }
+                let result = work(&mut state, &items[at]);
+                if result.as_ref().map_or(true, &is_last) {
+                    end.fetch_min(at + 1, Ordering::SeqCst);
+                }
+                results.push((at, result));
+            }
+        };
+        let mut results = thread::scope(|scope| {
+            // With fewer threads than were asked for, the work is only slower.
+            let others: Vec<_> =
+                (1..self.jobs().min(items.len())).flat_map(|_| spawn_deep(scope, worker)).collect();
+            worker().into_iter().chain(others.into_iter().flat_map(join)).collect::<Vec<_>>()
+        });
+        results.sort_by_key(|(at, _)| *at);
+        results.into_iter().take(end.into_inner()).map(|(_, result)| result).collect()
+    }
+
+    /// Says what is going on, if the options ask for that and the command turns out to be long.
+    pub fn progress(&self, message: impl FnOnce() -> String) {
+        if self.options.progress {
+            let spinner = self.spinner.get_or_init(|| {
+                let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
+                    .expect("the template is valid");
+                ProgressBar::new_spinner().with_style(style).with_finish(indicatif::ProgressFinish::AndClear)
+            });
+            if spinner.elapsed() > QUIET {
+                spinner.set_message(message());
+            }
+        }
+    }
+
+    /// Notes that a woven program has held this much memory.
+    pub fn note_memory(&self, bytes: u64) {
+        self.peak_memory.fetch_max(bytes, Ordering::Relaxed);
+    }
+
+    pub fn peak_memory(&self) -> u64 {
+        self.peak_memory.load(Ordering::Relaxed)
     }
 
     /// A folder that is removed when the session ends.

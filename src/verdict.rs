@@ -22,6 +22,8 @@ pub struct Verdict {
     pub scope: Vec<String>,
     /// Where the time went.
     pub seconds: Seconds,
+    /// The most memory that a woven program held, in bytes.
+    pub peak_memory_bytes: u64,
     /// Why the status is not [`Status::Verified`]; the most important first.
     pub findings: Vec<Finding>,
 }
@@ -134,6 +136,7 @@ impl Verdict {
             sampled: Vec::new(),
             scope: Vec::new(),
             seconds: Seconds::default(),
+            peak_memory_bytes: 0,
             findings: Vec::new(),
         }
     }

@@ -1,0 +1,79 @@
+//! Findings for the faults that the core runtime reports, whatever the engine.
+
+use rustix::process::Signal;
+
+use super::Record;
+use crate::emit::Sites;
+use crate::verdict::{Finding, Status};
+
+/// What a record of the core runtime means, and whether it shows the program wrong or only ends the check.
+pub fn fault(record: &Record, sites: &Sites) -> (Status, Finding) {
+    let array = record.text("array");
+    let mut label = String::new();
+    let mut status = Status::Wrong;
+    let finding = match record.kind() {
+        "out-of-bounds" => {
+            label = format!("this is {}", record.text("cell"));
+            Finding::new("out-of-bounds", format!("an access is out of the bounds of `{array}`"))
+                .note(extent(record))
+        }
+        "dead-object" => Finding::new("out-of-bounds", format!("`{array}` is used after its life has ended")),
+        "wild-pointer" => {
+            Finding::new("out-of-bounds", "an access goes through a pointer that points into no object")
+        }
+        "negative-extent" => Finding::new("out-of-bounds", format!("`{array}` is given a negative extent")),
+        "bad-free" => Finding::new("crash", "`free` is given what is not a living block of the heap"),
+        "uninitialised" => {
+            // A register is known by its name in woven C, which ends in its number.
+            let variable = record.text("variable").rsplit_once('_').map(|(name, _)| name);
+            let name = variable.unwrap_or(record.text("cell"));
+            Finding::new("uninitialised", format!("`{name}` is read while it is uninitialised"))
+        }
+        "division-by-zero" => Finding::new("crash", "an integer is divided by zero"),
+        "abort" => Finding::new("crash", "the program aborts, or an assertion fails")
+            .note("if the program is only meant for some sizes, say which with --assume"),
+        "exit" => Finding::new("crash", "the program exits before it has finished")
+            .note("if the program is only meant for some sizes, say which with --assume"),
+        "crash" => {
+            label = "the last function that it entered".to_owned();
+            match Signal::from_named_raw(record.int("signal") as i32) {
+                Some(Signal::SEGV) => Finding::new("crash", "the program crashes with a segmentation fault")
+                    .note("it overflows its 64 MiB stack, or follows a pointer that is not valid"),
+                _ => {
+                    Finding::new("crash", format!("the program crashes with signal {}", record.int("signal")))
+                }
+            }
+        }
+        kind => {
+            status = Status::Inconclusive;
+            match kind {
+                "endless" => Finding::new("endless", "the program does not seem to end")
+                    .note("it was stopped after 10^8 iterations more than 100 times the reference's work"),
+                "memory" => Finding::new(
+                    "memory",
+                    "the check needs more memory than its limit, half of the machine's",
+                )
+                .note("choose smaller sizes with --size"),
+                "skip" => Finding::new("no-sizes", record.text("why")),
+                _ => Finding::new("crash", "the woven program ended without saying why")
+                    .note("the system may have killed it; --keep DIR saves it"),
+            }
+        }
+    };
+    match sites.get(record.int("site")) {
+        Some(loc) => (status, finding.label(loc, label)),
+        None => (status, finding),
+    }
+}
+
+fn extent(record: &Record) -> String {
+    let (array, first, end) = (record.text("array"), record.int("first"), record.int("end"));
+    if record.int("open") == 0 {
+        let extents: String = record.ints("extents").iter().map(|extent| format!("[{extent}]")).collect();
+        format!("at these sizes the object is {array}{extents}")
+    } else if first < end {
+        format!("the reference touches only its elements {first} to {}", end - 1)
+    } else {
+        "the reference touches none of it".to_owned()
+    }
+}

@@ -1,0 +1,63 @@
+//! The C that tells the runtime about a pair's inputs.
+
+use serde_json::{Value, json};
+
+use crate::emit::{self, Plain, Printer, Style, Tables, c_type};
+use crate::flow::Flow;
+use crate::ir::Expr;
+use crate::kernel::{Input, Pair, Role, Side};
+use crate::verdict::{Finding, Result};
+
+/// Defines what `core.h` says that the harness does, and all that `tables` holds, so it is made after the
+/// kernels. `printed` lists the sides that the executable has. It needs `core.h` before it.
+pub fn harness(pair: &Pair, printed: &[Side], tables: &mut Tables) -> Result<String> {
+    let flow = Flow::new(&pair.reference, &pair.interface);
+    let mut out = Printer::new(&pair.reference, &flow, Side::Reference, Style::default(), tables);
+    let inputs: Vec<_> =
+        pair.interface.inputs.iter().map(|input| describe(pair, &mut out, input)).collect::<Result<_>>()?;
+    let declaration = |(_, size): (usize, &Input)| {
+        format!("{} {}", c_type(pair.reference.program.var(size.param).ty()), out.name(size.param))
+    };
+    let sizes: Vec<_> = pair.interface.sizes().map(declaration).collect();
+    let helpers = out.finish();
+    let absent: Vec<_> =
+        Side::BOTH.iter().filter(|side| !printed.contains(side)).map(|side| side.prefix()).collect();
+    let values = json!({
+        "inputs": inputs, "sizes": sizes, "helpers": helpers, "absent": absent,
+        "definitions": tables.definitions(), "branches": tables.branches.len(),
+    });
+    Ok(emit::render(include_str!("../../templates/harness.c"), values))
+}
+
+fn describe(pair: &Pair, out: &mut Printer, input: &Input) -> Result<Value> {
+    let mut print = |expr: &Expr| {
+        let is_size = |var| pair.interface.sizes().any(|(_, size)| size.param == var);
+        if expr.loads() || expr.any(&|e| e.as_var().is_some_and(|var| !is_size(var))) {
+            let message = format!("the extent of `{}` depends on more than the sizes", input.name);
+            return Err(Finding::new("unsupported", message).at(&input.loc).undecided());
+        }
+        out.expression(&mut Plain, expr)
+    };
+    let dimensions = input.ty.dimensions().0;
+    let mut extents = Vec::new();
+    for (d, extent) in dimensions.iter().enumerate() {
+        extents.extend(extent.map(&mut print).transpose()?.map(|extent| (d, extent)));
+    }
+    let mut range = Vec::new();
+    if let Some((low, high)) = &input.range {
+        range.push((print(low)?, print(high)?));
+    }
+    let role = match input.role {
+        Role::Size { .. } => "LC_SIZE",
+        Role::Scalar => "LC_SCALAR",
+        Role::Array { .. } => "LC_ARRAY",
+    };
+    Ok(json!({
+        "origin": out.tables.origin_value(&input.name, &input.ty, &input.loc)?,
+        "role": role,
+        "output": u8::from(input.role == Role::Array { output: true }),
+        "open": u8::from(dimensions.first() == Some(&None)),
+        "extents": extents,
+        "range": range,
+    }))
+}

@@ -1,0 +1,361 @@
+//! The sizes that are worth trying.
+//!
+//! Real faults hide at tiny sizes, at unequal ones, and just past a tile or a threshold. So the candidates are
+//! every tiny point, random mixes, and values round the constants in the code. The choice is seeded: the same
+//! programs always get the same sizes.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use crate::ir::{BinaryOp, Expr, ExprKind, StmtKind, VarId};
+use crate::kernel::{Input, Interface, Kernel, Pair, Role};
+
+/// A value for each size, in the order of [`Interface::sizes`].
+pub type Point = Vec<i64>;
+
+/// No candidate has a larger size.
+const LARGEST: i64 = 200_000;
+
+/// Compilers' usual tile size stands in when the code shows none, as when it recurses or is parametric.
+const USUAL_TILE: i64 = 32;
+
+/// The points of one request: some sizes are fixed, and the others are *free*.
+pub struct Space<'a> {
+    pair: &'a Pair,
+    /// The fixed sizes at their values, and the free ones at their least.
+    least: Point,
+    free: Vec<usize>,
+    params: Vec<VarId>,
+    conditions: Vec<&'a Expr>,
+    constants: BTreeSet<i64>,
+    tiles: Vec<i64>,
+    seen: HashSet<Point>,
+    random: u64,
+}
+
+/// The smallest valid points of each request, and some past a tile, for a program that must do without a sweep.
+pub fn small_points(pair: &Pair) -> Vec<Point> {
+    let of_space = |mut space: Space| {
+        let (tiny, tiled) = (space.tiny(), space.tiled());
+        tiny.into_iter().take(60).chain(tiled.into_iter().take(6)).collect::<Vec<_>>()
+    };
+    Space::all(pair).into_iter().flat_map(of_space).collect()
+}
+
+impl<'a> Space<'a> {
+    /// One for each `--size`, or one with every size free.
+    pub fn all(pair: &'a Pair) -> Vec<Space<'a>> {
+        match &pair.interface.requests[..] {
+            [] => vec![Space::new(pair, &[])],
+            requests => requests.iter().map(|request| Space::new(pair, request)).collect(),
+        }
+    }
+
+    fn new(pair: &'a Pair, request: &[(usize, i64)]) -> Space<'a> {
+        let (mut least, mut free) = (Vec::new(), Vec::new());
+        for (axis, (at, size)) in pair.interface.sizes().enumerate() {
+            let Role::Size { least: lowest, value } = size.role else { continue };
+            let fixed = request.iter().find(|(input, _)| *input == at).map(|&(_, value)| value).or(value);
+            least.push(fixed.unwrap_or(lowest));
+            free.extend(fixed.is_none().then_some(axis));
+        }
+        let mut conditions = Vec::new();
+        pair.interface.assumptions.iter().for_each(|assumption| conjuncts(assumption, &mut conditions));
+        let params = pair.interface.sizes().map(|(_, size)| size.param).collect();
+        let (constants, tiles) = constants(pair);
+        Space { pair, least, free, params, conditions, constants, tiles, seen: HashSet::new(), random: 0 }
+    }
+
+    /// Every combination of the smallest values, smallest first, and then mixes up to 20.
+    pub fn tiny(&mut self) -> Vec<Point> {
+        let count = self.free.len() as u32;
+        let top = [1, 40, 9, 5, 3, 3].get(count as usize).copied().unwrap_or(if count <= 8 { 2 } else { 1 });
+        let mut points = vec![self.least.clone()];
+        for &axis in &self.free {
+            let values = self.least[axis]..=top.max(self.least[axis]);
+            points = points
+                .iter()
+                .flat_map(|point| values.clone().map(move |value| with(point, axis, value)))
+                .collect();
+            points.truncate(400);
+        }
+        points.extend((2..=7).map(|value| self.each(|_, _| value)).collect::<Vec<_>>());
+        for (count, top) in [(if count > 3 { 100 } else { 10 }, 6), (24, 12), (24, 20)] {
+            points.extend(
+                (0..count)
+                    .map(|_| self.each(|space, _| 1 + top / 6 + space.below(top - top / 6)))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        let mut points = self.admit(points);
+        points.sort_by_key(|point| point.iter().sum::<i64>());
+        points
+    }
+
+    /// Points with a partial tile past one or two full ones, in each size, each pair of sizes, and all.
+    pub fn tiled(&mut self) -> Vec<Point> {
+        let mut points = Vec::new();
+        let count = self.free.len();
+        let pairs = (0..count).flat_map(|a| (a + 1..count).map(move |b| vec![a, b]));
+        let choices: Vec<Vec<usize>> =
+            (0..count).map(|a| vec![a]).chain(pairs.take(15)).chain([(0..count).collect()]).collect();
+        for (times, past) in [(1, 3), (2, 6), (2, 0)] {
+            for tile in self.tiles.clone() {
+                for chosen in &choices {
+                    let size =
+                        |at| if past == 0 { times * tile } else { times * tile + past + at as i64 % 3 };
+                    points.push(
+                        self.each(
+                            |space, at| if chosen.contains(&at) { size(at) } else { 3 + space.below(3) },
+                        ),
+                    );
+                }
+            }
+        }
+        self.admit(points)
+    }
+
+    /// Each size in turn round each constant and threshold, with the others small; smallest first.
+    pub fn edges(&mut self) -> Vec<Point> {
+        let mut values = BTreeSet::new();
+        for &constant in self.constants.iter().chain(&self.tiles) {
+            values
+                .extend((-1..=3).map(|past| constant + past).chain((-1..=2).map(|past| 2 * constant + past)));
+        }
+        values.extend(self.tiles.iter().flat_map(|tile| [3 * tile + 1, 4 * tile + 3]));
+        let mut points = Vec::new();
+        for (axis, value) in self.thresholds() {
+            points.extend(
+                (-1..=2)
+                    .map(|past| self.each(|_, at| if at == axis { value + past } else { 3 }))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        // Very many constants are thinned out evenly, so that the large ones still get their turn.
+        let stride = (values.len() * self.free.len()).div_ceil(400).max(1);
+        for (number, value) in values.into_iter().enumerate() {
+            for axis in (0..self.free.len()).filter(|axis| (number + axis) % stride == 0) {
+                points.push(self.each(|space, at| if at == axis { value } else { 3 + space.below(3) }));
+            }
+        }
+        self.admit(points)
+    }
+
+    /// Random mixes of small sizes and sizes of up to three tiles.
+    pub fn mixed(&mut self, count: usize) -> Vec<Point> {
+        let size = |space: &mut Space, _| {
+            let which = space.below(space.tiles.len() as i64);
+            let tile = space.tiles[which as usize];
+            match space.below(5) {
+                0 => 1 + space.below(6),
+                1 => tile * (1 + space.below(2)) - 1 + space.below(5),
+                2 => 1 + space.below(3 * tile),
+                _ => 1 + space.below(2 * tile),
+            }
+        };
+        let points = (0..count).map(|_| self.each(size)).collect();
+        self.admit(points)
+    }
+
+    /// Valid points that are `point` with one free size lower, those that are lowest first.
+    pub fn below_point(&self, point: &Point) -> Vec<Point> {
+        let mut points = Vec::new();
+        for &axis in &self.free {
+            let (least, now) = (self.least[axis], point[axis]);
+            let halves = (1..20).map(|shift| now - ((now - least) >> shift).max(1));
+            let values: BTreeSet<_> = (least..least + 5).chain(halves).chain(now - 4..now).collect();
+            points.extend(values.range(least..now.max(least)).map(|&value| with(point, axis, value)));
+        }
+        points.retain(|point| self.is_valid(point));
+        points.sort_by_key(|point| point.iter().sum::<i64>());
+        points
+    }
+
+    pub fn is_fixed(&self) -> bool {
+        self.free.is_empty()
+    }
+
+    /// A point that has `value(self, k)` for the k-th free size.
+    fn each(&mut self, mut value: impl FnMut(&mut Space, usize) -> i64) -> Point {
+        let mut point = self.least.clone();
+        for (at, axis) in self.free.clone().into_iter().enumerate() {
+            point[axis] = value(self, at).clamp(self.least[axis], LARGEST);
+        }
+        point
+    }
+
+    fn below(&mut self, bound: i64) -> i64 {
+        self.random =
+            self.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.random >> 33) as i64 % bound.max(1)
+    }
+
+    /// The points that are new and valid, after moving each to where the assumptions hold.
+    fn admit(&mut self, points: Vec<Point>) -> Vec<Point> {
+        let mut admitted = Vec::new();
+        let mut lost = 0;
+        for point in points {
+            match if lost < 20 || !admitted.is_empty() { self.repaired(point) } else { Some(point) } {
+                Some(point) if self.is_valid(&point) && self.seen.insert(point.clone()) => {
+                    admitted.push(point)
+                }
+                Some(_) => {}
+                None => lost += 1,
+            }
+        }
+        admitted
+    }
+
+    fn holds(&self, condition: &Expr, point: &[i64]) -> bool {
+        self.interface().evaluate(condition, point).is_some_and(|value| value != 0)
+    }
+
+    fn interface(&self) -> &'a Interface {
+        &self.pair.interface
+    }
+
+    fn is_valid(&self, point: &Point) -> bool {
+        let interface = self.interface();
+        let fits = |((_, size), &value): ((usize, &Input), &i64)| {
+            size.ty.scalar().is_some_and(|ty| ty.wrap(value.into()) == value.into())
+        };
+        let mut extents = interface.inputs.iter().flat_map(|input| input.ty.dimensions().0).flatten();
+        interface.sizes().zip(point).all(fits)
+            && self.conditions.iter().all(|condition| self.holds(condition, point))
+            && extents.all(|extent| interface.evaluate(extent, point).is_none_or(|extent| extent >= 1))
+    }
+
+    /// Mends each broken assumption by the smallest change of one free size.
+    fn repaired(&self, mut point: Point) -> Option<Point> {
+        for _ in 0..=3 * self.conditions.len() {
+            let Some(broken) = self.conditions.iter().find(|condition| !self.holds(condition, &point)) else {
+                return Some(point);
+            };
+            let axes: Vec<_> =
+                self.free.iter().copied().filter(|&axis| broken.mentions(self.params[axis])).collect();
+            let landmarks = literals(broken).into_iter().flat_map(|literal| literal - 1..=literal + 20);
+            let near = (1..=300).flat_map(|distance| {
+                axes.iter().flat_map(move |&axis| [(axis, distance), (axis, -distance)])
+            });
+            let far = landmarks.flat_map(|value| axes.iter().map(move |&axis| (axis, value)));
+            let mut moves = near.map(|(axis, distance)| (axis, point[axis] + distance)).chain(far);
+            let mends = |&(axis, value): &(usize, i64)| {
+                value >= self.least[axis] && self.holds(broken, &with(&point, axis, value))
+            };
+            let (axis, value) = moves.find(mends)?;
+            point[axis] = value;
+        }
+        None
+    }
+
+    /// For each condition on the sizes alone, such as `16 * n <= 90000`, where it first turns along each free size.
+    fn thresholds(&self) -> BTreeSet<(usize, i64)> {
+        let kernel = &self.pair.transformed;
+        let params: Vec<_> = self.interface().sizes().map(|(at, _)| kernel.entry().params[at]).collect();
+        let mut conditions = Vec::new();
+        kernel.walk(&mut |stmt| match &stmt.kind {
+            StmtKind::If(test, ..)
+                if !test.any(&|e| e.as_var().is_some_and(|var| !params.contains(&var))) =>
+            {
+                conditions.extend((!conditions.contains(&test)).then_some(test));
+            }
+            _ => {}
+        });
+        let mut found = BTreeSet::new();
+        for test in conditions.into_iter().take(32) {
+            let limit = literals(test)
+                .iter()
+                .fold(2i64, |product, literal| product.saturating_mul(*literal))
+                .min(LARGEST);
+            for (at, &axis) in self.free.iter().enumerate().filter(|(_, axis)| test.mentions(params[**axis]))
+            {
+                let value = |size: i64| {
+                    let other = |k: usize| if self.free.contains(&k) { 3 } else { self.least[k] };
+                    test.evaluate(&|var| {
+                        params
+                            .iter()
+                            .position(|&p| p == var)
+                            .map(|k| if k == axis { size } else { other(k) }.into())
+                    })
+                };
+                let start = value(20);
+                found.extend((21..=limit).find(|&size| value(size) != start).map(|size| (at, size)));
+            }
+        }
+        found
+    }
+}
+
+fn with(point: &Point, axis: usize, value: i64) -> Point {
+    let mut point = point.clone();
+    point[axis] = value;
+    point
+}
+
+fn conjuncts<'a>(condition: &'a Expr, found: &mut Vec<&'a Expr>) {
+    match &condition.kind {
+        ExprKind::And(a, b) => [a, b].into_iter().for_each(|part| conjuncts(part, found)),
+        _ => found.push(condition),
+    }
+}
+
+/// The magnitudes of the integers in an expression, from 2 up, without the strides of its addresses.
+fn literals(expr: &Expr) -> Vec<i64> {
+    match &expr.kind {
+        ExprKind::Int(value) => {
+            i64::try_from(value.unsigned_abs()).ok().filter(|&value| value >= 2).into_iter().collect()
+        }
+        ExprKind::Index { base, index, .. } => [literals(base), literals(index)].concat(),
+        ExprKind::Binary(BinaryOp::Shl | BinaryOp::Shr, a, b) => literals(a)
+            .into_iter()
+            .chain(b.as_int().filter(|count| (1..13).contains(count)).map(|count| 1 << count))
+            .collect(),
+        ExprKind::Binary(BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor, a, b) => {
+            [literals(a), literals(b)].concat().into_iter().filter(|&mask| mask <= 4096).collect()
+        }
+        _ => expr.operands().into_iter().flat_map(literals).collect(),
+    }
+}
+
+/// The constants that may be sizes of interest, and the few that are most likely to be tile sizes.
+fn constants(pair: &Pair) -> (BTreeSet<i64>, Vec<i64>) {
+    let mut all = BTreeSet::new();
+    let mut votes: BTreeMap<i64, usize> = BTreeMap::new();
+    let mut scan = |kernel: &Kernel| {
+        kernel.walk(&mut |stmt| {
+            for expr in stmt.exprs() {
+                all.extend(literals(expr));
+                expr.walk(&mut |e| {
+                    let tile = match &e.kind {
+                        ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, by) => literals(by),
+                        ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub, from, by)
+                            if from.as_var().is_some() && from.as_var() == stmt.assigned() =>
+                        {
+                            literals(by)
+                        }
+                        ExprKind::Compare(_, _, bound) if bound.as_int().is_some() => literals(bound),
+                        ExprKind::Int(_) if stmt.assigned().is_some() && std::ptr::eq(e, expr) => literals(e),
+                        _ => Vec::new(),
+                    };
+                    let weight = if matches!(e.kind, ExprKind::Binary(..)) { 8 } else { 1 };
+                    tile.into_iter().for_each(|tile| *votes.entry(tile).or_default() += weight);
+                });
+            }
+        });
+    };
+    scan(&pair.transformed);
+    scan(&pair.reference);
+    let extents = pair.interface.inputs.iter().flat_map(|input| input.ty.dimensions().0).flatten();
+    all.extend(extents.flat_map(literals));
+    all.extend(pair.interface.sizes().filter_map(|(_, size)| match size.role {
+        Role::Size { value, .. } => value,
+        _ => None,
+    }));
+    all.retain(|constant| (4..=LARGEST / 2).contains(constant));
+    let mut ranked: Vec<_> = votes.into_iter().filter(|(tile, _)| (4..=4096).contains(tile)).collect();
+    ranked.sort_by_key(|&(tile, votes)| std::cmp::Reverse((votes, tile)));
+    let mut tiles: Vec<_> = ranked.into_iter().map(|(tile, _)| tile).take(3).collect();
+    if tiles.iter().all(|&tile| tile < USUAL_TILE / 2) {
+        tiles.push(USUAL_TILE);
+    }
+    (all, tiles)
+}

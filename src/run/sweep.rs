@@ -1,0 +1,325 @@
+//! Runs an engine's executable over the sizes, within a budget of work, and shrinks a failure.
+//!
+//! The budget counts work and not time, and each round of points is chosen from the rounds before it alone, so
+//! the sizes that are checked depend neither on the machine nor on the number of jobs.
+
+use std::collections::BTreeSet;
+
+use super::points::Space;
+use super::{Case, Ending, Executable, Outcome, Point, Record, Runner, UNCAPPED, fault};
+use crate::ir::Loc;
+use crate::kernel::Pair;
+use crate::options::Tuned;
+use crate::session::{Phase, Session};
+use crate::verdict::{Finding, Result, Status, Stop, Verdict};
+
+/// The most work at one point, and in each stage of the sweep, at an effort of 1.
+const POINT_CAP: f64 = 6e6;
+const TINY_BUDGET: f64 = 3e6;
+const TILED_BUDGET: f64 = 9e6;
+const EDGE_BUDGET: f64 = 3e6;
+const MIXED_BUDGET: f64 = 3e6;
+
+/// While some statements have never run, mixed points are tried for as long as a batch reaches a new one, and at
+/// most this many times.
+const MOST_BATCHES: usize = 6;
+const BATCH: usize = 24;
+
+/// How many points a request gets when even its smallest is over the cap.
+const LONG_RUNS: usize = 3;
+const MOST_SHRINKS: usize = 200;
+
+/// Which of an engine's builds to run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tier {
+    /// Quick to compile, metered, and precise about a fault.
+    Quick,
+    /// Quick to run.
+    Tuned,
+}
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// The start of `lc_argument` for each run of a point.
+    pub variants: Vec<Vec<i64>>,
+    /// Scales the budget. Each variant gets the whole of it.
+    pub effort: f64,
+}
+
+#[derive(Debug, Default)]
+pub struct Sweep {
+    pub checked: Vec<Point>,
+    pub operations: u64,
+    /// The records of the cases that passed.
+    pub records: Vec<Record>,
+    /// The blocks of the transformed kernel that never ran.
+    pub unreached: Vec<Loc>,
+    pub failure: Option<Failure>,
+    /// Why the first point that was skipped is not valid.
+    skip: Option<Finding>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Failure {
+    /// At the smallest failing point found.
+    pub case: Case,
+    pub records: Vec<Record>,
+    pub tier: Tier,
+    pub executable: Executable,
+}
+
+impl Default for Plan {
+    fn default() -> Plan {
+        Plan { variants: vec![Vec::new()], effort: 1.0 }
+    }
+}
+
+/// Checks the points that the pair's interface asks for, until one fails. `build` is called at most once for each
+/// tier: [`Tier::Tuned`] only if a request is too large for the budget, or the options force it.
+pub fn sweep(
+    session: &Session,
+    pair: &Pair,
+    plan: &Plan,
+    build: &mut dyn FnMut(Tier) -> Result<Executable>,
+) -> Result<Sweep> {
+    let tier = if session.options.tuned == Tuned::Always { Tier::Tuned } else { Tier::Quick };
+    let executable = build(tier)?;
+    let mut long_runs = (session.options.tuned != Tuned::Auto).then(|| (tier, executable.clone()));
+    let effort = plan.effort * session.options.effort.unwrap_or(1.0);
+    let mut sweeper = Sweeper {
+        session,
+        pair,
+        plan,
+        effort,
+        reached: BTreeSet::new(),
+        costs: Vec::new(),
+        sweep: Sweep::default(),
+    };
+    for mut space in Space::all(pair) {
+        let before = sweeper.sweep.checked.len();
+        sweeper.costs.clear();
+        session.timed(Phase::Run, || sweeper.stages(&mut space, tier, &executable))?;
+        let costly: Vec<_> =
+            sweeper.costs.iter().filter(|cost| cost.1 == UNCAPPED).map(|cost| cost.0.clone()).collect();
+        if sweeper.sweep.checked.len() == before && sweeper.sweep.failure.is_none() && !costly.is_empty() {
+            let (tier, executable) = match &long_runs {
+                Some(built) => built,
+                None => long_runs.insert((Tier::Tuned, build(Tier::Tuned)?)),
+            };
+            let points = &costly[..costly.len().min(LONG_RUNS)];
+            session.timed(Phase::Run, || sweeper.round(points, UNCAPPED, *tier, executable))?;
+            // An unmetered build does not say what it reached.
+            sweeper.reached.extend(0..usize::from(u16::MAX));
+        }
+        if let Some(failure) = sweeper.sweep.failure.take() {
+            sweeper.sweep.failure = Some(session.timed(Phase::Run, || shrink(session, &space, failure))?);
+            break;
+        }
+        if sweeper.sweep.checked.len() == before {
+            return Err(no_sizes(sweeper.sweep.skip, space.is_fixed()));
+        }
+    }
+    let unreached =
+        executable.branches.iter().enumerate().filter(|(branch, _)| !sweeper.reached.contains(branch));
+    sweeper.sweep.unreached = unreached.map(|(_, loc)| loc.clone()).collect();
+    Ok(sweeper.sweep)
+}
+
+impl Sweep {
+    /// What the sweep shows. `explain` turns the engine's own records of a failure into findings, and leaves the
+    /// core runtime's alone.
+    pub fn verdict(
+        &self,
+        pair: &Pair,
+        engine: &'static str,
+        explain: &mut dyn FnMut(&Failure, &Record) -> Option<(Status, Finding)>,
+    ) -> Verdict {
+        let mut verdict = Verdict::new(Status::Verified, engine);
+        verdict.sizes = self.checked.iter().map(|point| pair.interface.named(point)).collect();
+        verdict.operations = self.operations;
+        if let Some(failure) = &self.failure {
+            verdict.status = Status::Inconclusive;
+            let sizes = pair.interface.named(&failure.case.point);
+            for record in &failure.records {
+                let (status, mut finding) =
+                    explain(failure, record).unwrap_or_else(|| fault(record, &failure.executable.sites));
+                if status == Status::Wrong {
+                    verdict.status = status;
+                }
+                finding.sizes = Some(sizes.clone());
+                verdict.findings.push(finding);
+            }
+            verdict.sizes.push(sizes);
+        } else if self.operations == 0 {
+            verdict.status = Status::Inconclusive;
+            let message = "no operation ran at any of the sizes that were tried, so nothing was checked";
+            verdict.findings.push(Finding::new("nothing-checked", message).note("choose sizes with --size"));
+        } else if let Some(first) = self.unreached.first() {
+            let more = match self.unreached.len() {
+                1 => String::new(),
+                count => format!(" and {} other blocks", count - 1),
+            };
+            verdict.scope.push(format!("the code at {first}{more} ran at none of these sizes"));
+        }
+        verdict
+    }
+}
+
+struct Sweeper<'a> {
+    session: &'a Session,
+    pair: &'a Pair,
+    plan: &'a Plan,
+    effort: f64,
+    reached: BTreeSet<usize>,
+    /// The work at each point so far; [`UNCAPPED`] for one that was over the cap.
+    costs: Vec<(Point, i64)>,
+    sweep: Sweep,
+}
+
+impl Sweeper<'_> {
+    fn stages(&mut self, space: &mut Space, tier: Tier, executable: &Executable) -> Result<()> {
+        self.stage(space.tiny(), TINY_BUDGET, tier, executable)?;
+        if space.is_fixed() {
+            return Ok(());
+        }
+        self.stage(space.tiled(), TILED_BUDGET, tier, executable)?;
+        self.stage(space.edges(), EDGE_BUDGET, tier, executable)?;
+        for _ in 0..(MOST_BATCHES as f64 * self.effort).ceil() as usize {
+            let before = self.reached.len();
+            self.stage(space.mixed(BATCH), MIXED_BUDGET, tier, executable)?;
+            if self.reached.len() == before && self.effort <= 1.0 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs `points` in order while the budget lasts, without those that are sure to cost more than is left.
+    fn stage(&mut self, points: Vec<Point>, budget: f64, tier: Tier, executable: &Executable) -> Result<()> {
+        let cap = (POINT_CAP * self.effort.max(0.5)) as i64;
+        let mut left = (budget * self.effort) as i64;
+        let mut points = points.into_iter().peekable();
+        let mut width = 4;
+        while points.peek().is_some() && left > 0 && self.sweep.failure.is_none() {
+            let (mut round, mut planned) = (Vec::new(), 0);
+            while round.len() < width && planned < left / 8 + 1 {
+                let Some(point) = points.next() else { break };
+                let (least, likely) = self.estimate(&point);
+                if least < left.max(cap / 8) {
+                    planned += likely.min(cap);
+                    round.push(point);
+                }
+            }
+            left -= self.round(&round, cap, tier, executable)?;
+            width = (width * 4).min(128);
+        }
+        Ok(())
+    }
+
+    /// The work that a point takes at least, if work grows with every size; and a guess at what it does take.
+    fn estimate(&self, point: &Point) -> (i64, i64) {
+        let volume = |point: &Point| point.iter().map(|&size| size.max(1) as f64).product::<f64>();
+        let below = self.costs.iter().filter(|(other, _)| other.iter().zip(point).all(|(a, b)| a <= b));
+        let Some((nearest, work)) = below.max_by_key(|(_, work)| *work) else { return (0, 0) };
+        (*work, (*work as f64 * volume(point) / volume(nearest)) as i64)
+    }
+
+    /// Runs every variant at each point, notes the outcomes up to the first failure, and returns the work.
+    fn round(&mut self, points: &[Point], cap: i64, tier: Tier, executable: &Executable) -> Result<i64> {
+        let at_point = |point: &Point| {
+            let case =
+                |arguments: &Vec<i64>| Case { point: point.clone(), arguments: arguments.clone(), cap };
+            self.plan.variants.iter().map(case).collect::<Vec<_>>()
+        };
+        let cases: Vec<_> = points.iter().flat_map(at_point).collect();
+        if let Some(last) = points.last() {
+            self.session.progress(|| {
+                format!(
+                    "{} sizes checked; now at {}",
+                    self.sweep.checked.len(),
+                    self.pair.interface.named(last)
+                )
+            });
+        }
+        let outcomes = self.session.each_until(
+            &cases,
+            || Runner::new(self.session, executable),
+            |runner, case| runner.run(case),
+            |outcome| outcome.ending == Ending::Failed,
+        )?;
+        let variants = self.plan.variants.len();
+        let mut spent = 0;
+        for (cases, outcomes) in cases.chunks(variants).zip(outcomes.chunks(variants)) {
+            let work = outcomes.iter().map(|outcome| outcome.work).max().unwrap_or(0);
+            let any = |ending| outcomes.iter().any(|outcome| outcome.ending == ending);
+            spent += work.min(cap);
+            self.costs.push((cases[0].point.clone(), if any(Ending::Costly) { UNCAPPED } else { work }));
+            if any(Ending::Passed) && !any(Ending::Costly) && !any(Ending::Failed) {
+                self.sweep.checked.push(cases[0].point.clone());
+            }
+            cases.iter().zip(outcomes).for_each(|(case, outcome)| self.note(case, outcome, tier, executable));
+        }
+        Ok(spent)
+    }
+
+    fn note(&mut self, case: &Case, outcome: &Outcome, tier: Tier, executable: &Executable) {
+        self.sweep.operations += outcome.operations;
+        match outcome.ending {
+            Ending::Passed => {
+                self.reached.extend(
+                    outcome.reached.iter().enumerate().filter(|(_, ran)| **ran).map(|(branch, _)| branch),
+                );
+                self.sweep.records.extend_from_slice(&outcome.records);
+            }
+            Ending::Failed => {
+                let (case, records, executable) = (case.clone(), outcome.records.clone(), executable.clone());
+                self.sweep.failure = Some(Failure { case, records, tier, executable });
+            }
+            Ending::Skipped if self.sweep.skip.is_none() => {
+                self.sweep.skip = outcome.records.last().map(|record| fault(record, &executable.sites).1);
+            }
+            Ending::Skipped | Ending::Costly => {}
+        }
+    }
+}
+
+/// Lowers one size at a time for as long as the case still fails.
+fn shrink(session: &Session, space: &Space, mut failure: Failure) -> Result<Failure> {
+    let is_slow =
+        |records: &[Record]| records.iter().any(|record| matches!(record.kind(), "endless" | "memory"));
+    if is_slow(&failure.records) || failure.case.cap == UNCAPPED {
+        return Ok(failure);
+    }
+    let executable = failure.executable.clone();
+    let mut runner = Runner::new(session, &executable);
+    let mut tried = BTreeSet::new();
+    'smaller: loop {
+        for point in space.below_point(&failure.case.point) {
+            if tried.len() < MOST_SHRINKS && tried.insert(point.clone()) {
+                let case = Case { point, ..failure.case.clone() };
+                let outcome = runner.run(&case)?;
+                if outcome.ending == Ending::Failed && !is_slow(&outcome.records) {
+                    (failure.case, failure.records) = (case, outcome.records);
+                    continue 'smaller;
+                }
+            }
+        }
+        return Ok(failure);
+    }
+}
+
+fn no_sizes(skip: Option<Finding>, is_fixed: bool) -> Stop {
+    let which = if is_fixed { "these sizes" } else { "any of the sizes that were tried" };
+    let mut finding =
+        Finding::new("no-sizes", format!("the reference cannot run at {which}, so nothing was checked"));
+    match skip {
+        Some(skip) => {
+            finding.labels = skip.labels;
+            finding.notes = [skip.message].into_iter().chain(skip.notes).collect();
+        }
+        None => finding.notes.push(
+            "an assumption does not hold, a size does not fit its type, or an extent is below 1".into(),
+        ),
+    }
+    finding.note("choose sizes with --size, or bound the contents of an index array with --range").undecided()
+}
