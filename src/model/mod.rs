@@ -1,10 +1,19 @@
 //! Affine code to statements, domains and accesses, and the exact dataflow between them.
 
+mod affine;
 mod analysis;
+mod control;
+mod data;
 mod dataflow;
+mod execute;
 mod extract;
 mod hazards;
+mod layout;
+mod loops;
+mod memory;
 mod scop;
+mod slices;
+mod state;
 mod versions;
 mod writers;
 
@@ -15,5 +24,7 @@ pub use hazards::ValidSizes;
 pub use scop::{
     Access, Array, Control, Dimension, Hazard, Leaf, Loop, Origin, Parameter, Region, Scop, Statement,
 };
+pub use slices::{CHOSEN, LOOKUP};
+pub use state::NOT_AFFINE;
 pub use versions::{Inverse, Versions, instances};
 pub use writers::{Source, Writers};
