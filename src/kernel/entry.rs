@@ -1,0 +1,308 @@
+//! A subject and the plan for its outer variables in; a [`Kernel`] whose entry takes exactly the ports, out.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::edit::{self, declare};
+use super::outer::Outer;
+use super::ports::{Passing, Port};
+use super::uses::{Uses, extents};
+use super::{Kernel, Subject, inline};
+use crate::ir::{
+    Block, Expr, ExprKind, FunctionId, Home, Program, Stmt, StmtKind, Storage, Ty, Type, Var, VarId,
+};
+use crate::session::Session;
+use crate::verdict::Result;
+
+/// The kernel, and the type of each port that the subject has, in terms of the entry's parameters.
+pub fn build(
+    session: &Session,
+    subject: Subject,
+    side: usize,
+    ports: &[Port],
+    private: &[Outer],
+) -> Result<(Kernel, Vec<Option<Type>>)> {
+    let mut program = subject.unit.program;
+    program.statics.clear();
+    let entry = called_once(&mut program, subject.entry);
+    let mut uses = Uses::deep(&program, &program.function(entry).body);
+    for outer in private {
+        let init = Uses::deep(&program, &outer.init);
+        uses.escaped.extend(init.escaped);
+        uses.stored.extend(init.stored.into_iter().filter(|&var| var != outer.var));
+    }
+    let mut builder = Builder {
+        program,
+        uses,
+        before: Vec::new(),
+        after: Vec::new(),
+        result: None,
+        values: HashMap::new(),
+        pointers: BTreeSet::new(),
+    };
+    let outers: BTreeSet<VarId> = ports
+        .iter()
+        .filter_map(|port| port.vars[side])
+        .chain(private.iter().map(|outer| outer.var))
+        .collect();
+    let body = &mut builder.program.function_mut(entry).body;
+    edit::remove(body, &|stmt| matches!(&stmt.kind, StmtKind::Declare(var, _) if outers.contains(var)));
+    let params: Vec<VarId> = ports.iter().map(|port| builder.receive(port, port.vars[side])).collect();
+    let mut definitions = Vec::new();
+    for outer in in_order(&builder.program, private) {
+        builder.define(outer, &mut definitions);
+    }
+    let mut program = builder.assemble(entry, params, definitions);
+    let ty = |port: &Port| port.vars[side].map(|var| program.var(var).declared.clone());
+    let mut types: Vec<Option<Type>> = ports.iter().map(ty).collect();
+    for (ty, port) in types.iter_mut().zip(ports).filter(|(_, port)| port.passing != Passing::Value) {
+        ty.take_if(|_| !matches!(port.ty, Type::Array(..)));
+    }
+    inline::simplify(session, &mut program, entry)?;
+    reach_from_helpers(&mut program, entry);
+    Ok((Kernel { program, entry }, types))
+}
+
+struct Builder {
+    program: Program,
+    uses: Uses,
+    /// What the entry runs first and last.
+    before: Block,
+    after: Block,
+    /// Where the returned value goes, and as what.
+    result: Option<(Expr, Ty)>,
+    /// What stands for each scalar that never changes.
+    values: HashMap<VarId, Expr>,
+    /// The objects that have become pointers to themselves.
+    pointers: BTreeSet<VarId>,
+}
+
+impl Builder {
+    /// The parameter for a port.
+    fn receive(&mut self, port: &Port, var: Option<VarId>) -> VarId {
+        let scalar = if port.passing == Passing::Value { port.ty.scalar() } else { None };
+        let ty = scalar.unwrap_or(Ty::Pointer);
+        let Some(var) = var else {
+            let param = self.parameter(port, ty);
+            if let (Passing::Result, Some(ty)) = (port.passing, port.ty.scalar()) {
+                self.result = Some((self.program.mention(param, &port.loc), ty));
+            }
+            return param;
+        };
+        let Var { home, declared, loc, .. } = self.program.var(var).clone();
+        let steady = !self.uses.changes(var) && !self.uses.listed.contains(&var);
+        if port.passing == Passing::Address {
+            self.pointers.insert(var);
+            let pointer = self.program.var_mut(var);
+            pointer.home = Home::Register(Ty::Pointer);
+            if !matches!(declared, Type::Array(..)) {
+                pointer.declared = Type::Pointer(declared.into());
+            }
+            return var;
+        }
+        if port.passing == Passing::Value && home == Home::Register(ty) {
+            return var;
+        }
+        if port.passing == Passing::Value && steady && declared.scalar() == Some(ty) {
+            self.program.var_mut(var).home = Home::Register(ty);
+            self.values.insert(var, self.program.mention(var, &loc));
+            return var;
+        }
+        let param = self.parameter(port, ty);
+        let given = self.program.mention(param, &loc);
+        if port.passing == Passing::Copied {
+            self.program.var_mut(param).declared = match declared {
+                Type::Array(..) => declared,
+                _ => Type::Pointer(declared.into()),
+            };
+            self.copy(var, given);
+        } else if steady && self.program.var(var).storage == Storage::Automatic {
+            self.values.insert(var, given.convert(declared.scalar().unwrap_or(ty)));
+        } else {
+            self.before.push(declare(&self.program, var));
+            self.before.push(self.set(var, given));
+        }
+        param
+    }
+
+    fn parameter(&mut self, port: &Port, ty: Ty) -> VarId {
+        let param = self.program.temporary(&port.name, ty, &port.loc);
+        let var = self.program.var_mut(param);
+        var.temporary = false;
+        if let (Ty::Pointer, Type::Scalar(_)) = (ty, port.ty.dimensions().1) {
+            var.declared = Type::Pointer(port.ty.dimensions().1.clone().into());
+        }
+        param
+    }
+
+    fn copy(&mut self, var: VarId, pointer: Expr) {
+        let Var { declared, loc, .. } = self.program.var(var).clone();
+        let own = self.program.mention(var, &loc);
+        self.before.push(declare(&self.program, var));
+        let back = if let Some(ty) = declared.scalar() {
+            self.before.push(self.set(var, Expr::load(pointer.clone(), ty)));
+            let value = if own.ty == ty { own } else { Expr::load(own, ty) };
+            StmtKind::Store { address: pointer, value }
+        } else {
+            let bytes = declared.bytes(&loc).unwrap_or_else(|| Expr::long(0, &loc));
+            let copy = StmtKind::Copy { to: own.clone(), from: pointer.clone(), bytes: bytes.clone() };
+            self.before.push(Stmt::new(copy, &loc));
+            StmtKind::Copy { to: pointer, from: own, bytes }
+        };
+        self.after.push(Stmt::new(back, &loc));
+    }
+
+    fn set(&self, var: VarId, value: Expr) -> Stmt {
+        let Var { home, declared, loc, .. } = self.program.var(var);
+        let value = match declared.scalar() {
+            Some(ty) => value.convert(ty),
+            None => value,
+        };
+        let kind = match home {
+            Home::Register(_) => StmtKind::Assign(var, value),
+            Home::Memory => StmtKind::Store { address: self.program.mention(var, loc), value },
+        };
+        Stmt::new(kind, loc)
+    }
+
+    /// Declares a private variable, or replaces it by its value.
+    fn define(&mut self, outer: &Outer, definitions: &mut Block) {
+        let var = self.program.var(outer.var);
+        let is_scalar = var.declared.scalar().is_some() || var.home != Home::Memory;
+        let steady = |var: VarId| !self.uses.changes(var) && !self.uses.listed.contains(&var);
+        if let Some(value) = outer.value().filter(|_| is_scalar && steady(outer.var)) {
+            let mut mentioned = Uses::default();
+            mentioned.value(value);
+            if mentioned.read.into_iter().all(steady) {
+                let mut value = value.clone();
+                value.rewrite(&mut |expr| self.replace(expr));
+                self.values.insert(outer.var, value);
+                return;
+            }
+        }
+        // The initialiser of one static can hold the address of any other.
+        let declarations =
+            if var.storage == Storage::Automatic { &mut *definitions } else { &mut self.before };
+        declarations.push(declare(&self.program, outer.var));
+        if outer.incoming || var.storage == Storage::Thread {
+            definitions.extend(outer.init.iter().cloned());
+        }
+    }
+
+    fn replace(&self, expr: &mut Expr) {
+        let named = match &expr.kind {
+            ExprKind::Var(var) => Some(var),
+            ExprKind::Load(address) => match &address.kind {
+                ExprKind::Address(var) => Some(var),
+                _ => None,
+            },
+            ExprKind::Address(var) if self.pointers.contains(var) => {
+                expr.kind = ExprKind::Var(*var);
+                return;
+            }
+            _ => None,
+        };
+        match named.and_then(|var| self.values.get(var)) {
+            Some(value) => *expr = Expr { loc: expr.loc.clone(), ..value.clone() },
+            None => edit::fold(expr),
+        }
+    }
+
+    fn assemble(mut self, entry: FunctionId, params: Vec<VarId>, definitions: Block) -> Program {
+        let mut program = std::mem::take(&mut self.program);
+        let function = program.function_mut(entry);
+        let mut body = std::mem::take(&mut function.body);
+        body.push(Stmt::new(StmtKind::Return(None), &function.loc));
+        edit::splice(&mut body, &mut |stmt, block| {
+            let StmtKind::Return(value) = stmt.kind else { return block.push(stmt) };
+            if let (Some(value), Some((address, ty))) = (value, self.result.clone()) {
+                block.push(Stmt::new(StmtKind::Store { address, value: value.convert(ty) }, &stmt.loc));
+            }
+            if !matches!(block.last(), Some(Stmt { kind: StmtKind::Return(_), .. })) {
+                block.extend(self.after.iter().cloned());
+                block.push(Stmt::new(StmtKind::Return(None), &stmt.loc));
+            }
+        });
+        body.pop();
+        function.body = [std::mem::take(&mut self.before), definitions, body].concat();
+        (function.params, function.result) = (params, Ty::Void);
+        edit::rewrite_all(&mut program, &mut |expr| self.replace(expr));
+        for function in &mut program.functions {
+            edit::remove(&mut function.body, &|stmt| matches!(stmt.kind, StmtKind::Marker(_)));
+            let is_gone = |var| self.values.get(&var).is_some_and(|value| value.as_var() != Some(var));
+            edit::unlist(&mut function.body, &is_gone);
+        }
+        program
+    }
+}
+
+/// The function itself, or a new one that calls it if it is recursive.
+fn called_once(program: &mut Program, function: FunctionId) -> FunctionId {
+    if !Uses::deep(program, &program.function(function).body).functions.contains(&function) {
+        return function;
+    }
+    // The new entry keeps the parameters, because the ports name them.
+    let mut entry = program.function(function).clone();
+    let names = edit::duplicate(program, entry.params.clone());
+    let inner = program.function_mut(function);
+    inner.params.iter_mut().for_each(|param| *param = names[param]);
+    edit::rename(&mut inner.body, &names);
+    for var in Uses::of(&entry.body).declared {
+        for extent in program.var_mut(var).declared.extents_mut() {
+            extent.rewrite(&mut edit::renaming(&names));
+        }
+    }
+    let loc = entry.loc.clone();
+    let args = entry.params.iter().map(|&param| program.mention(param, &loc)).collect();
+    let result = (entry.result != Ty::Void).then(|| program.temporary("result", entry.result, &loc));
+    entry.body = result.iter().map(|&result| declare(program, result)).collect();
+    entry.body.push(edit::call(function, args, result, &loc));
+    entry.body.push(Stmt::new(StmtKind::Return(result.map(|result| program.mention(result, &loc))), &loc));
+    program.add_function(entry)
+}
+
+/// The private variables, each after those that its type and initialiser mention.
+fn in_order<'a>(program: &Program, private: &'a [Outer]) -> Vec<&'a Outer> {
+    fn visit<'a>(
+        program: &Program,
+        var: VarId,
+        left: &mut HashMap<VarId, &'a Outer>,
+        order: &mut Vec<&'a Outer>,
+    ) {
+        let Some(outer) = left.remove(&var) else { return };
+        let mut needs = Uses::of(&outer.init);
+        extents(&program.var(var).declared).into_iter().for_each(|extent| needs.value(extent));
+        needs.mentioned().into_iter().for_each(|needed| visit(program, needed, left, order));
+        order.push(outer);
+    }
+    let mut left = private.iter().map(|outer| (outer.var, outer)).collect();
+    let mut order = Vec::new();
+    private.iter().for_each(|outer| visit(program, outer.var, &mut left, &mut order));
+    order
+}
+
+/// Makes the parameters that were globals automatic. Helpers that name one get a static register instead.
+fn reach_from_helpers(program: &mut Program, entry: FunctionId) {
+    let helpers = program.reachable(entry).split_off(1);
+    let mut uses = Uses::default();
+    helpers.iter().for_each(|&id| uses.add(&program.function(id).body));
+    let params = program.function(entry).params.clone();
+    let names = edit::duplicate(program, params.iter().copied().filter(|&param| uses.mentions(param)));
+    let mut before = Vec::new();
+    for param in params {
+        program.var_mut(param).storage = Storage::Automatic;
+        if let Some(&register) = names.get(&param) {
+            let loc = &program.var(param).loc;
+            before.push(declare(program, register));
+            before.push(Stmt::new(StmtKind::Assign(register, program.mention(param, loc)), loc));
+        }
+    }
+    for id in helpers {
+        edit::rename(&mut program.function_mut(id).body, &names);
+    }
+    for var in uses.declared {
+        for extent in program.var_mut(var).declared.extents_mut() {
+            extent.rewrite(&mut edit::renaming(&names));
+        }
+    }
+    program.function_mut(entry).body.splice(0..0, before);
+}
