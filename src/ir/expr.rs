@@ -331,7 +331,7 @@ impl BinaryOp {
         matches!(self, Add | Mul | BitAnd | BitOr | BitXor) || (matches!(self, Min | Max) && ty.is_integer())
     }
 
-    fn apply(self, a: i128, b: i128) -> Option<i128> {
+    pub fn apply(self, a: i128, b: i128) -> Option<i128> {
         let count = || u32::try_from(b).ok().filter(|&count| count < 64);
         Some(match self {
             BinaryOp::Add => a + b,
@@ -373,7 +373,7 @@ impl CompareOp {
         }
     }
 
-    fn holds(self, a: i128, b: i128) -> bool {
+    pub fn holds(self, a: i128, b: i128) -> bool {
         match self {
             CompareOp::Lt => a < b,
             CompareOp::Le => a <= b,

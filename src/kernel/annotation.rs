@@ -5,7 +5,7 @@ use std::path::Path;
 use super::choose::{all, named};
 use super::region::{self, Span};
 use super::subject::{Choice, Subject};
-use super::uses::{Uses, holds};
+use super::uses::holds;
 use crate::c::Unit;
 use crate::ir::{Block, FunctionId, Loc, Marker, Program, Stmt, StmtKind};
 use crate::session::Session;
@@ -26,7 +26,7 @@ pub fn choices(session: &Session, unit: Unit, file: &Path) -> Result<Vec<Choice>
         let mut found = Vec::new();
         find(&unit.program.function(host).body, &mut Vec::new(), &mut found)?;
         for (span, specification) in found {
-            choices.push(choice(session, unit.clone(), host, &span, specification)?);
+            choices.push(choice(unit.clone(), host, &span, specification)?);
         }
     }
     if choices.is_empty() {
@@ -62,28 +62,9 @@ fn find(block: &[Stmt], path: &mut Vec<(usize, usize)>, found: &mut Vec<(Span, B
     Ok(())
 }
 
-fn choice(
-    session: &Session,
-    mut unit: Unit,
-    host: FunctionId,
-    span: &Span,
-    specification: Block,
-) -> Result<Choice> {
+fn choice(mut unit: Unit, host: FunctionId, span: &Span, specification: Block) -> Result<Choice> {
     let entry = region::outline(&mut unit.program, host, span)?;
     let loc = unit.program.function(entry).loc.clone();
-    let uses = Uses::of(&specification);
-    let is_given = |name: &String| {
-        let sizes = &session.options.sizes;
-        !sizes.is_empty() && sizes.iter().all(|request| request.iter().any(|(size, _)| size == name))
-    };
-    for var in unit.unbound.iter().filter(|var| !uses.stored.contains(var) && uses.reads(**var)) {
-        let var = unit.program.var(*var);
-        if !is_given(&var.name) {
-            let message = format!("`{}` in the specification is no variable or macro", var.name);
-            let advice = format!("give its value with --size {}=...", var.name);
-            return Err(Finding::new("usage", message).at(&var.loc).note(advice).refuse());
-        }
-    }
     let theirs = Subject { is_one_file: true, is_specified: true, ..Subject::new(unit, entry, Some(host)) };
     let mut ours = theirs.clone();
     ours.unit.program.function_mut(entry).body = specification;

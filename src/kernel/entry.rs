@@ -46,7 +46,7 @@ pub fn build(
         .collect();
     let body = &mut builder.program.function_mut(entry).body;
     edit::remove(body, &|stmt| matches!(&stmt.kind, StmtKind::Declare(var, _) if outers.contains(var)));
-    let params: Vec<VarId> = ports.iter().map(|port| builder.receive(port, port.vars[side])).collect();
+    let params: Vec<VarId> = ports.iter().map(|port| builder.receive(port, side)).collect();
     let mut definitions = Vec::new();
     for outer in in_order(&builder.program, private) {
         builder.define(outer, &mut definitions);
@@ -78,10 +78,10 @@ struct Builder {
 
 impl Builder {
     /// The parameter for a port.
-    fn receive(&mut self, port: &Port, var: Option<VarId>) -> VarId {
+    fn receive(&mut self, port: &Port, side: usize) -> VarId {
         let scalar = if port.passing == Passing::Value { port.ty.scalar() } else { None };
         let ty = scalar.unwrap_or(Ty::Pointer);
-        let Some(var) = var else {
+        let Some(var) = port.vars[side] else {
             let param = self.parameter(port, ty);
             if let (Passing::Result, Some(ty)) = (port.passing, port.ty.scalar()) {
                 self.result = Some((self.program.mention(param, &port.loc), ty));
@@ -114,7 +114,7 @@ impl Builder {
                 Type::Array(..) => declared,
                 _ => Type::Pointer(declared.into()),
             };
-            self.copy(var, given);
+            self.copy(var, given, port.starts[side].clone());
         } else if steady && self.program.var(var).storage == Storage::Automatic {
             self.values.insert(var, given.convert(declared.scalar().unwrap_or(ty)));
         } else {
@@ -134,12 +134,12 @@ impl Builder {
         param
     }
 
-    fn copy(&mut self, var: VarId, pointer: Expr) {
+    fn copy(&mut self, var: VarId, pointer: Expr, start: Option<Expr>) {
         let Var { declared, loc, .. } = self.program.var(var).clone();
         let own = self.program.mention(var, &loc);
         self.before.push(declare(&self.program, var));
         let back = if let Some(ty) = declared.scalar() {
-            self.before.push(self.set(var, Expr::load(pointer.clone(), ty)));
+            self.before.push(self.set(var, start.unwrap_or_else(|| Expr::load(pointer.clone(), ty))));
             let value = if own.ty == ty { own } else { Expr::load(own, ty) };
             StmtKind::Store { address: pointer, value }
         } else {

@@ -10,7 +10,7 @@ use super::edit::{self, declare, size};
 use super::uses::{Uses, holds};
 use super::{scalars, tidy};
 use crate::ir::{
-    Block, Callee, Construct, Expr, FunctionId, Loc, Program, Stmt, StmtKind, Storage, VarId, walk, walk_mut,
+    Block, Callee, Construct, Expr, FunctionId, Loc, Program, Stmt, StmtKind, Storage, VarId, walk,
 };
 use crate::session::Session;
 use crate::verdict::Result;
@@ -62,8 +62,6 @@ struct Helper {
     uses: Uses,
     nodes: usize,
     is_parallel: bool,
-    /// It comes from one of our own headers, which the user cannot read.
-    is_ours: bool,
 }
 
 impl Helper {
@@ -85,7 +83,7 @@ impl Helper {
         walk(&body, &mut |stmt| nodes += 1 + stmt.exprs().into_iter().map(size).sum::<usize>());
         let is_parallel = holds(&body, &|stmt| matches!(stmt.kind, StmtKind::Parallel(..)));
         let (value, uses) = (tidy::value_of(program, &body), Uses::of(&body));
-        Some(Helper { body, value, uses, nodes, is_parallel, is_ours: function.loc.file.starts_with('<') })
+        Some(Helper { body, value, uses, nodes, is_parallel })
     }
 }
 
@@ -126,16 +124,12 @@ impl Inliner {
             return None;
         }
         if let (Some(value), Some(result)) = (&helper.value, result) {
-            let mut value = value.clone();
-            if helper.is_ours {
-                value.rewrite(&mut |expr| expr.loc = stmt.loc.clone());
-            }
             let values = params.iter().copied().zip(args.iter().cloned()).collect();
-            if let Some(value) = tidy::substituted(&value, &values) {
+            if let Some(value) = tidy::substituted(value, &values) {
                 return Some(vec![Stmt::new(StmtKind::Assign(*result, value), &stmt.loc)]);
             }
         }
-        let cost = if helper.is_ours || self.calls.get(id) == Some(&1) { 0 } else { helper.nodes };
+        let cost = if self.calls.get(id) == Some(&1) { 0 } else { helper.nodes };
         if !roomy || cost > SMALL.min(self.budget) {
             return None;
         }
@@ -159,13 +153,6 @@ impl Helper {
         let names = edit::duplicate(program, own);
         let mut body = self.body.clone();
         edit::rename(&mut body, &names);
-        if self.is_ours {
-            walk_mut(&mut body, &mut |stmt| stmt.loc = loc.clone());
-            edit::rewrite(&mut body, &mut |expr| expr.loc = loc.clone());
-            for &var in names.values() {
-                (program.var_mut(var).loc, program.var_mut(var).temporary) = (loc.clone(), true);
-            }
-        }
         let (mut block, mut values) = (Vec::new(), HashMap::new());
         for (param, arg) in params.iter().zip(args) {
             // Inside the helper's own parallel constructs, a variable of the caller may be shared differently.

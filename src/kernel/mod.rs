@@ -8,6 +8,7 @@
 //! | give each subject an entry that takes exactly the ports | `entry` |
 //! | inline helpers and tidy up | `inline`, `tidy`, `scalars` |
 //! | tell sizes from data, and apply the options | `roles`, `constraints` |
+//! | find the sizes that only a specification names | `infer`, `footprint` |
 
 mod alias;
 mod annotation;
@@ -16,6 +17,8 @@ mod constraints;
 mod digest;
 mod edit;
 mod entry;
+mod footprint;
+mod infer;
 mod inline;
 mod interface;
 mod noise;
@@ -134,10 +137,14 @@ fn compare(session: &Session, choice: Choice) -> Result<Pair> {
     scope.extend(assumed);
     let overlaps = alias::overlaps(&subjects, &ports);
     let [ours, theirs] = subjects;
+    let is_given = |name: &String| options.sizes.iter().flatten().any(|(size, _)| size == name);
+    let unbound = ours.unit.unbound.iter().map(|&var| ours.unit.program.var(var).name.clone());
+    let unbound: Vec<String> = unbound.filter(|name| ours.is_specified && !is_given(name)).collect();
     let (reference, our_types) = entry::build(session, ours, 0, &ports, &private[0])?;
     let (transformed, their_types) = entry::build(session, theirs, 1, &ports, &private[1])?;
     let mut pair = Pair { interface: Interface::default(), reference, transformed, scope };
     pair.interface.inputs = roles::inputs(options, &pair, &ports, [our_types, their_types])?;
     alias::judge(options, &mut pair, &overlaps)?;
+    infer::sizes(session, &mut pair, &unbound)?;
     Ok(pair)
 }

@@ -26,6 +26,8 @@ pub struct Outer {
     pub set_outside: bool,
     /// Code in the file may read what the subject leaves in it.
     pub observed: bool,
+    /// Other code, or the subject when it runs again, may read what the subject leaves in it.
+    pub carried: bool,
     /// Code that we do not have can name it.
     pub open: bool,
     pub constant: bool,
@@ -83,7 +85,8 @@ pub fn survey(subject: &Subject) -> Vec<Outer> {
                     || uses::is_read(program, var, entry, true, None)),
             set_outside: set && !known.contains_key(&var),
             observed: outside.escaped.contains(&var) || (outside.reads(var) && read_after()),
-            open: exported == Some(true) && !has_main && !constant,
+            carried: inside.changes(var) && inside.reads(var) && read_after(),
+            open: exported == Some(true) && (!inits.contains_key(&var) || !(has_main || constant)),
             constant,
             local,
             shareable: local || exported.is_some(),
@@ -114,7 +117,9 @@ pub fn static_inits(program: &Program) -> BTreeMap<VarId, Block> {
 impl Outer {
     /// Whether the program gives it a value other than the zeros of static storage.
     pub fn has_initialiser(&self) -> bool {
-        self.init.iter().any(|stmt| !matches!(stmt.kind, StmtKind::Fill { .. }))
+        self.init
+            .iter()
+            .any(|stmt| self.constant || self.local || !matches!(stmt.kind, StmtKind::Fill { .. }))
     }
 
     /// The value on entry of a scalar, if it is known.

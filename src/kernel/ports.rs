@@ -11,7 +11,7 @@ use super::digest::same_code;
 use super::outer::{self, Outer};
 use super::signature::{describe, same_layout};
 use super::uses::Uses;
-use crate::ir::{Home, Loc, Program, StmtKind, Storage, Ty, Type, Var, VarId};
+use crate::ir::{Expr, Home, Loc, Program, StmtKind, Storage, Ty, Type, Var, VarId};
 use crate::options::Options;
 use crate::verdict::{Finding, Result, Stop};
 
@@ -25,6 +25,8 @@ pub struct Port {
     pub output: bool,
     /// The value that the programs give to an integer.
     pub value: Option<i64>,
+    /// By side, the constant that the code before a region gives to a scalar result.
+    pub starts: [Option<Expr>; 2],
     pub loc: Loc,
 }
 
@@ -138,6 +140,7 @@ impl<'a> Planner<'a> {
         let scalar = matches!(var.home, Home::Register(_)) || var.declared.scalar().is_some();
         let wanted = self.options.outputs.contains(&var.name);
         let seen = group.any(|outer| outer.observed || (outer.open && !self.is_counter(group)));
+        let seen = seen || (group.both(|outer| outer.used) && group.any(|outer| outer.carried));
         let live = wanted || (group.any(|outer| outer.changed) && seen);
         let given = group.any(|outer| outer.set_outside || (outer.open && !outer.has_initialiser()));
         if var.storage == Storage::Thread {
@@ -255,7 +258,11 @@ impl<'a> Planner<'a> {
         let vars = group.0.map(|outer| outer.map(|outer| outer.var));
         let vars = [vars[0], vars[1].filter(|_| group.0[1].is_some_and(|outer| outer.used))];
         let (name, ty, loc) = (var.name.clone(), var.declared.clone(), var.loc.clone());
-        self.plan.ports.push(Port { name, vars, ty, passing, output: output || pointer, value, loc });
+        let is_literal =
+            |value: &&Expr| !value.any(&|part| part.as_var().is_some() || part.ty == Ty::Pointer);
+        let starts =
+            group.0.map(|outer| outer.filter(|outer| outer.local)?.value().filter(is_literal).cloned());
+        self.plan.ports.push(Port { name, vars, ty, passing, output: output || pointer, value, starts, loc });
         Ok(())
     }
 
