@@ -1,3 +1,5 @@
-fn main() {
-    println!("Hello, world!");
+//! The `loopcheck` command.
+
+fn main() -> std::process::ExitCode {
+    loopcheck::cli::main()
 }

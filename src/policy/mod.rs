@@ -1,1 +1,116 @@
-//! policy
+//! The commands: from files and options, through the engines, to one verdict.
+
+pub mod check;
+mod confirm;
+
+use std::collections::BTreeSet;
+use std::thread;
+
+use crate::ir::{Callee, ExprKind, Pure, StmtKind};
+use crate::kernel::{Pair, Role, Side};
+use crate::options::{Math, Options};
+use crate::parallel;
+use crate::session::{Session, spawn_deep};
+use crate::verdict::{Finding, Result, Status, Stop, Verdict};
+
+/// What decides one pair.
+pub type Decide = fn(&Session, &Pair) -> Result<Verdict>;
+
+/// Runs `work` in a session of its own. A panic is our fault, and says nothing of the user's program.
+pub fn in_session<T: Send>(options: &Options, work: impl FnOnce(&Session) -> Result<T> + Send) -> Result<T> {
+    let session = Session::new(options.clone())?;
+    thread::scope(|scope| {
+        spawn_deep(scope, || work(&session))?.join().unwrap_or_else(|_| {
+            Err(Finding::new("internal-error", "loopcheck itself failed; please report this, with the files").undecided())
+        })
+    })
+}
+
+/// The verdict of a whole command, with its times.
+pub fn command(options: &Options, work: impl FnOnce(&Session) -> Result<Verdict> + Send) -> Verdict {
+    let timed = |session: &Session| {
+        let verdict = work(session).unwrap_or_else(|stop| Verdict::stopped(stop, "none"));
+        Ok(Verdict { seconds: session.seconds(), peak_memory_bytes: session.peak_memory(), ..verdict })
+    };
+    in_session(options, timed).unwrap_or_else(|stop| Verdict::stopped(stop, "none"))
+}
+
+/// One verdict for all the pairs: the first that is wrong, else the doubts of all, else a pass.
+pub fn all(session: &Session, pairs: &[Pair], decide: Decide) -> Result<Verdict> {
+    let mut whole: Option<Verdict> = None;
+    for pair in pairs {
+        let mut verdict = match decide(session, pair) {
+            Err(stop @ Stop::Undecided(_)) => Verdict::stopped(stop, "none"),
+            other => other?,
+        };
+        extend(&mut verdict.scope, pair.scope.clone());
+        if verdict.status == Status::Verified {
+            extend(&mut verdict.scope, assumptions(session, pair, verdict.engine));
+        }
+        let Some(whole) = whole.as_mut().filter(|_| verdict.status != Status::Wrong) else {
+            let is_wrong = verdict.status == Status::Wrong;
+            whole = Some(verdict);
+            if is_wrong { break } else { continue }
+        };
+        if whole.status == Status::Verified && (verdict.status != Status::Verified || verdict.engine == "values") {
+            (whole.status, whole.engine) = (verdict.status, verdict.engine);
+        }
+        whole.operations += verdict.operations;
+        whole.findings.extend(verdict.findings);
+        extend(&mut whole.sizes, verdict.sizes);
+        extend(&mut whole.sampled, verdict.sampled);
+        extend(&mut whole.scope, verdict.scope);
+    }
+    whole.ok_or_else(|| Finding::new("nothing-checked", "there is nothing to check").refuse())
+}
+
+/// Adds the items that are not in the list yet.
+fn extend<T: PartialEq>(list: &mut Vec<T>, items: Vec<T>) {
+    for item in items {
+        if !list.contains(&item) {
+            list.push(item);
+        }
+    }
+}
+
+/// What every pass takes for granted.
+fn assumptions(session: &Session, pair: &Pair, engine: &str) -> Vec<String> {
+    let mut scope = Vec::new();
+    if pair.interface.inputs.iter().filter(|input| matches!(input.role, Role::Array { .. })).count() > 1 {
+        scope.push("the arrays are taken not to overlap".to_owned());
+    }
+    scope.extend(session.options.assumptions.iter().map(|condition| format!("it is assumed that {condition}")));
+    let pure = taken_as_pure(pair);
+    if !pure.is_empty() {
+        scope.push(format!("functions with no body are taken as pure: {}", Vec::from_iter(pure).join(", ")));
+    }
+    if engine != "races" {
+        scope.push(match session.options.math {
+            Math::Strict => "floating-point + and * are taken to commute, and nothing more (--math strict)".to_owned(),
+            Math::Real => "floating-point numbers are taken as real numbers (--math real)".to_owned(),
+        });
+        if parallel::is_parallel(&pair.reference) {
+            scope.push("the reference is taken in its serial order".to_owned());
+        }
+    }
+    scope
+}
+
+fn taken_as_pure(pair: &Pair) -> BTreeSet<&str> {
+    let mut names = BTreeSet::new();
+    for side in Side::BOTH {
+        pair.kernel(side).walk(&mut |stmt| {
+            if let StmtKind::Call { callee: Callee::External(external), .. } = &stmt.kind {
+                names.extend((!external.in_library).then_some(&*external.name));
+            }
+            for expr in stmt.exprs() {
+                expr.walk(&mut |e| {
+                    if let ExprKind::Apply(Pure::Uninterpreted(name), _) = &e.kind {
+                        names.insert(&**name);
+                    }
+                });
+            }
+        });
+    }
+    names
+}
