@@ -105,9 +105,9 @@ void lc_try_case(void)
 {
   if (_setjmp(after_case))
     return;
+  lc_operations = lc_fuel = given_fuel = charged = transformed_work = 0;
   lc_reset_objects();
   lc_side = LC_REFERENCE;
-  lc_operations = lc_fuel = given_fuel = charged = transformed_work = 0;
   lc_failed = lc_last_call = is_charged = 0;
   memset(lc_reached, 0, lc_branch_count);
   lc_measure_inputs();

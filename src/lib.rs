@@ -1,7 +1,23 @@
 //! Checks that an optimised C loop nest computes what the plain one computes, for all data.
+//!
+//! Each function here is the command of the same name, and needs a C compiler as that does. It always returns a
+//! [`Verdict`]: bad input gives [`Status::Refused`].
+//!
+//! ```
+//! use loopcheck::{Options, Status};
+//!
+//! let mut options = Options::default();
+//! options.sizes = vec![vec![("n".to_owned(), 40)]];
+//! let verdict = loopcheck::check("examples/seidel/ref.c", "examples/seidel/unskewed.c", &options);
+//! assert_eq!(verdict.status, Status::Wrong);
+//! println!("{}", verdict.findings[0].message);
+//! ```
+#![warn(missing_docs)]
 #![allow(dead_code, unused_imports)]
 
 mod c;
+#[doc(hidden)]
+pub mod cli;
 mod emit;
 mod flow;
 mod fuzz;
@@ -11,6 +27,7 @@ mod model;
 mod options;
 mod order;
 mod parallel;
+mod pending;
 mod policy;
 mod poly;
 mod process;
@@ -22,5 +39,31 @@ mod session;
 mod values;
 mod verdict;
 
+use std::path::Path;
+
 pub use options::{Algorithm, Engine, Math, Options, Tuned};
 pub use verdict::{Finding, Seconds, Sizes, Status, Verdict};
+
+/// Compares two programs for all data, over a sweep of sizes, and looks for races if the second is parallel.
+pub fn check(reference: impl AsRef<Path>, transformed: impl AsRef<Path>, options: &Options) -> Verdict {
+    compare(reference.as_ref(), transformed.as_ref(), options, policy::check::pair)
+}
+
+/// Compares two affine programs for all data and all sizes.
+pub fn prove(reference: impl AsRef<Path>, transformed: impl AsRef<Path>, options: &Options) -> Verdict {
+    compare(reference.as_ref(), transformed.as_ref(), options, policy::check::pair) // prove
+}
+
+/// Looks for races in one function or program, under every schedule.
+pub fn races(file: impl AsRef<Path>, options: &Options) -> Verdict {
+    let file = file.as_ref();
+    policy::command(options, |session| {
+        policy::all(session, &[kernel::whole(session, file)?], policy::check::pair)
+    }) // races
+}
+
+fn compare(reference: &Path, transformed: &Path, options: &Options, decide: policy::Decide) -> Verdict {
+    policy::command(options, |session| {
+        policy::all(session, &kernel::pairs(session, Some(reference), transformed)?, decide)
+    })
+}

@@ -100,10 +100,16 @@ pub enum Tuned {
 /// Reads a length of time such as `90`, `1.5s`, `5m` or `8h`.
 pub(crate) fn duration(text: &str) -> Result<Duration, String> {
     let units = [('s', 1.0), ('m', 60.0), ('h', 3600.0)];
-    let (number, unit) = units.iter().find_map(|&(suffix, unit)| Some((text.strip_suffix(suffix)?, unit))).unwrap_or((text, 1.0));
+    let (number, unit) = units
+        .iter()
+        .find_map(|&(suffix, unit)| Some((text.strip_suffix(suffix)?, unit)))
+        .unwrap_or((text, 1.0));
     Ok(Duration::from_secs_f64(positive(number)? * unit))
 }
 
 pub(crate) fn positive(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|number| (1e-9..1e9).contains(number)).ok_or(format!("`{text}` is not a positive number"))
+    text.parse()
+        .ok()
+        .filter(|number| (1e-9..1e9).contains(number))
+        .ok_or(format!("`{text}` is not a positive number"))
 }

@@ -49,7 +49,9 @@ pub enum Command {
     #[command(after_help = "Example:\n  loopcheck analyze ref.c")]
     Analyze(Single),
     /// Write the woven checker as one C file, or probes for code that cannot be parsed
-    #[command(after_help = "Examples:\n  loopcheck instrument ref.c tiled.c -o checker.c\n  loopcheck instrument --header ref.c -o probes.h")]
+    #[command(
+        after_help = "Examples:\n  loopcheck instrument ref.c tiled.c -o checker.c\n  loopcheck instrument --header ref.c -o probes.h"
+    )]
     Instrument(Instrument),
     /// Print completions for a shell
     #[command(hide = true)]

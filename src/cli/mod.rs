@@ -10,9 +10,10 @@ use std::{env, fs};
 use arguments::{Arguments, Command, Common, Instrument, Single};
 use clap::{CommandFactory, Parser};
 
+use crate::pending::order;
 use crate::session::{catch_signals, caught_signal};
 use crate::verdict::{Finding, Result, Status, Verdict};
-use crate::{kernel, model, order, policy, report};
+use crate::{kernel, model, policy, report};
 
 /// Runs the command that the process's arguments give.
 pub fn main() -> ExitCode {
@@ -42,7 +43,11 @@ pub fn main() -> ExitCode {
     code
 }
 
-fn decide(common: &Common, (reference, transformed): (Option<&Path>, &Path), engine: policy::Decide) -> ExitCode {
+fn decide(
+    common: &Common,
+    (reference, transformed): (Option<&Path>, &Path),
+    engine: policy::Decide,
+) -> ExitCode {
     let verdict = policy::command(&common.options(), |session| {
         policy::all(session, &kernel::pairs(session, reference, transformed)?, engine)
     });
@@ -71,7 +76,9 @@ fn instrument(Instrument { header, output, files }: &Instrument) -> ExitCode {
         false => order::instrument(session, &kernel::pairs(session, reference, transformed)?),
     });
     let written = text.and_then(|text| match output {
-        Some(path) => save(path, &text, &[reference.unwrap_or(transformed), transformed]).map(|()| ExitCode::SUCCESS),
+        Some(path) => {
+            save(path, &text, &[reference.unwrap_or(transformed), transformed]).map(|()| ExitCode::SUCCESS)
+        }
         None => Ok(print(text.as_bytes(), Status::Verified)),
     });
     written.unwrap_or_else(|stop| conclude(&files.common, &Verdict::stopped(stop, "none")))
@@ -79,7 +86,8 @@ fn instrument(Instrument { header, output, files }: &Instrument) -> ExitCode {
 
 /// Writes a file whole or not at all, and never over one of the `inputs`.
 fn save(path: &Path, text: &str, inputs: &[&Path]) -> Result<()> {
-    let refuse = |why: &str| Finding::new("usage", format!("cannot write {}: {why}", path.display())).refuse();
+    let refuse =
+        |why: &str| Finding::new("usage", format!("cannot write {}: {why}", path.display())).refuse();
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
         return Err(refuse("it is one of the files to check"));
@@ -88,7 +96,8 @@ fn save(path: &Path, text: &str, inputs: &[&Path]) -> Result<()> {
         if target.exists() && !target.is_file() {
             return fs::write(&target, text);
         }
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder =
+            target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let readable = std::os::unix::fs::PermissionsExt::from_mode(0o666);
         let mut file = tempfile::Builder::new().permissions(readable).tempfile_in(folder)?;
         file.write_all(text.as_bytes())?;
@@ -103,7 +112,9 @@ fn conclude(common: &Common, verdict: &Verdict) -> ExitCode {
         return print(format!("{}\n", report::json(verdict)).as_bytes(), verdict.status);
     }
     let colour = |is_terminal: bool| {
-        is_terminal && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && env::var_os("TERM").is_some_and(|term| term != "dumb")
+        is_terminal
+            && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && env::var_os("TERM").is_some_and(|term| term != "dumb")
     };
     if verdict.status == Status::Refused {
         let _ = io::stderr().write_all(report::text(verdict, colour(io::stderr().is_terminal())).as_bytes());

@@ -6,15 +6,19 @@
 use super::confirm::{Shown, confirm};
 use crate::kernel::Pair;
 use crate::options::{Engine, Math};
+use crate::pending::{order, parallel, races, values};
 use crate::session::Session;
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
-use crate::{order, parallel, races, values};
 
 /// The one schedule of code that runs in serial order.
 const SERIAL: &[Vec<i64>] = &[Vec::new()];
 
 pub fn pair(session: &Session, pair: &Pair) -> Result<Verdict> {
-    if parallel::is_parallel(&pair.transformed) { in_parallel(session, pair) } else { in_serial_order(session, pair) }
+    if parallel::is_parallel(&pair.transformed) {
+        in_parallel(session, pair)
+    } else {
+        in_serial_order(session, pair)
+    }
 }
 
 fn in_parallel(session: &Session, pair: &Pair) -> Result<Verdict> {
@@ -25,13 +29,16 @@ fn in_parallel(session: &Session, pair: &Pair) -> Result<Verdict> {
     if races.status == Status::Wrong {
         return Ok(races);
     }
-    let serial_suffices = unordered.is_none() && parallel::serial_order_suffices(&pair.transformed, session.options.math);
+    let serial_suffices =
+        unordered.is_none() && parallel::serial_order_suffices(&pair.transformed, session.options.math);
     let mut doubts = races.findings;
     let mut verdict = if serial_suffices || races.status != Status::Verified {
         in_serial_order(session, pair)?
     } else if session.options.engine == Engine::Order {
         let message = "what this parallel code computes does not follow from its serial order";
-        doubts.push(Finding::new("unsupported", message).note("the values engine can tell: leave out --engine order"));
+        doubts.push(
+            Finding::new("unsupported", message).note("the values engine can tell: leave out --engine order"),
+        );
         in_serial_order(session, pair)?
     } else {
         let expanded = parallel::expand(&pair.transformed)?;
@@ -77,14 +84,20 @@ fn in_serial_order(session: &Session, pair: &Pair) -> Result<Verdict> {
 
 fn by_values(session: &Session, pair: &Pair, schedules: &[Vec<i64>]) -> Result<Verdict> {
     let mut verdict = undecided(values::check(session, pair, session.options.math, schedules), "values")?;
-    let only_differs = verdict.status == Status::Wrong && verdict.findings.iter().all(|f| f.kind == "different-value");
+    let only_differs =
+        verdict.status == Status::Wrong && verdict.findings.iter().all(|f| f.kind == "different-value");
     if only_differs && !confirmed(session, pair, &mut verdict, schedules)? {
         verdict.status = Status::Inconclusive;
-        let mut notes = vec!["no run on real numbers showed a difference, so the two may be equal all the same"];
+        let mut notes =
+            vec!["no run on real numbers showed a difference, so the two may be equal all the same"];
         if equal_over_the_reals(session, pair, schedules)? {
             notes.push("they are equal as real numbers: --math real verifies them");
         }
-        verdict.findings.iter_mut().take(1).for_each(|finding| finding.notes.extend(notes.iter().map(|&note| note.into())));
+        verdict
+            .findings
+            .iter_mut()
+            .take(1)
+            .for_each(|finding| finding.notes.extend(notes.iter().map(|&note| note.into())));
     }
     Ok(verdict)
 }

@@ -7,7 +7,7 @@ use crate::emit::{self, Plain, Style, Tables};
 use crate::flow::Flow;
 use crate::kernel::{Pair, Side};
 use crate::options::Math;
-use crate::parallel;
+use crate::pending::parallel;
 use crate::run::{self, Executable, Failure, Optimise, Plan, Tier, Unit};
 use crate::session::Session;
 use crate::verdict::{Finding, Result, Sizes, Status, Stop};
@@ -33,7 +33,10 @@ const SCHEDULE: usize = 4;
 /// What a run on real numbers showed.
 pub enum Shown {
     /// An output differs. `small` if rounding might explain it.
-    Difference { note: String, small: bool },
+    Difference {
+        note: String,
+        small: bool,
+    },
     /// The transformed program crashes or leaves its arrays.
     Fault(Finding),
     Endless,
@@ -41,7 +44,13 @@ pub enum Shown {
 }
 
 /// Runs at `sizes`, and then at others. `schedules` are those to run parallel code under.
-pub fn confirm(session: &Session, pair: &Pair, sizes: Option<&Sizes>, math: Math, schedules: &[Vec<i64>]) -> Result<Shown> {
+pub fn confirm(
+    session: &Session,
+    pair: &Pair,
+    sizes: Option<&Sizes>,
+    math: Math,
+    schedules: &[Vec<i64>],
+) -> Result<Shown> {
     match search(session, pair, sizes, math, schedules) {
         Ok(Some(failure)) => Ok(shown(pair, sizes, &failure)),
         Ok(None) | Err(Stop::Undecided(_)) => Ok(Shown::Nothing),
@@ -49,7 +58,13 @@ pub fn confirm(session: &Session, pair: &Pair, sizes: Option<&Sizes>, math: Math
     }
 }
 
-fn search(session: &Session, pair: &Pair, sizes: Option<&Sizes>, math: Math, schedules: &[Vec<i64>]) -> Result<Option<Failure>> {
+fn search(
+    session: &Session,
+    pair: &Pair,
+    sizes: Option<&Sizes>,
+    math: Math,
+    schedules: &[Vec<i64>],
+) -> Result<Option<Failure>> {
     let mut built: [Option<Executable>; 2] = [None, None];
     let mut executable = |tier| match &built[tier as usize] {
         Some(executable) => Ok(executable.clone()),
@@ -61,7 +76,12 @@ fn search(session: &Session, pair: &Pair, sizes: Option<&Sizes>, math: Math, sch
         at_sizes.interface.requests = vec![fixed.collect()];
     }
     let all = if math == Math::Real { TAME_DATA } else { DATA.len() };
-    for (pair, kinds, seeds, effort) in [(&at_sizes, 0..3, 4, 1.0), (pair, 0..TAME_DATA, 1, 0.05), (&at_sizes, 3..all, 4, 1.0), (pair, TAME_DATA..all, 2, 0.02)] {
+    for (pair, kinds, seeds, effort) in [
+        (&at_sizes, 0..3, 4, 1.0),
+        (pair, 0..TAME_DATA, 1, 0.05),
+        (&at_sizes, 3..all, 4, 1.0),
+        (pair, TAME_DATA..all, 2, 0.02),
+    ] {
         let mut variants = Vec::new();
         for (seed, kind) in (0..seeds).flat_map(|seed| kinds.clone().map(move |kind| (seed, kind))) {
             for schedule in schedules {
@@ -89,12 +109,16 @@ fn build(session: &Session, pair: &Pair, tier: Tier) -> Result<Executable> {
     for side in Side::BOTH {
         let flow = Flow::new(pair.kernel(side), &pair.interface);
         let style = Style { metered: true, ..Style::default() };
-        let text = format!("{}\n{}", parallel::TEAM_H, emit::kernel(pair, side, &flow, style, &mut tables, &mut Plain)?);
+        let text = format!(
+            "{}\n{}",
+            parallel::TEAM_H,
+            emit::kernel(pair, side, &flow, style, &mut tables, &mut Plain)?
+        );
         let optimise = if tier == Tier::Quick { Optimise::No } else { Optimise::Some };
         units.push(Unit { name: side.prefix(), text, optimise });
     }
     units[0].text += &run::harness(pair, &Side::BOTH, &mut tables)?;
-    run::build(session, "confirm", &units, &["confirm.c", "team.c"], &tables)
+    run::build(session, "confirm", &units, &["confirm.c"], &tables)
 }
 
 fn shown(pair: &Pair, sizes: Option<&Sizes>, failure: &Failure) -> Shown {
@@ -108,7 +132,8 @@ fn shown(pair: &Pair, sizes: Option<&Sizes>, failure: &Failure) -> Shown {
         if failure.case.arguments[0] != 0 {
             setting += &format!(" with {}", parallel::describe(&failure.case.arguments));
         }
-        let (cell, observed, expected) = (record.text("cell"), record.text("observed"), record.text("expected"));
+        let (cell, observed, expected) =
+            (record.text("cell"), record.text("observed"), record.text("expected"));
         let note = format!("{setting}, {cell} ends as {observed} here and {expected} in the reference");
         return Shown::Difference { note, small: record.int("small") != 0 };
     }

@@ -9,7 +9,7 @@ use std::thread;
 use crate::ir::{Callee, ExprKind, Pure, StmtKind};
 use crate::kernel::{Pair, Role, Side};
 use crate::options::{Math, Options};
-use crate::parallel;
+use crate::pending::parallel;
 use crate::session::{Session, spawn_deep};
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
 
@@ -21,7 +21,8 @@ pub fn in_session<T: Send>(options: &Options, work: impl FnOnce(&Session) -> Res
     let session = Session::new(options.clone())?;
     thread::scope(|scope| {
         spawn_deep(scope, || work(&session))?.join().unwrap_or_else(|_| {
-            Err(Finding::new("internal-error", "loopcheck itself failed; please report this, with the files").undecided())
+            Err(Finding::new("internal-error", "loopcheck itself failed; please report this, with the files")
+                .undecided())
         })
     })
 }
@@ -52,7 +53,9 @@ pub fn all(session: &Session, pairs: &[Pair], decide: Decide) -> Result<Verdict>
             whole = Some(verdict);
             if is_wrong { break } else { continue }
         };
-        if whole.status == Status::Verified && (verdict.status != Status::Verified || verdict.engine == "values") {
+        if whole.status == Status::Verified
+            && (verdict.status != Status::Verified || verdict.engine == "values")
+        {
             (whole.status, whole.engine) = (verdict.status, verdict.engine);
         }
         whole.operations += verdict.operations;
@@ -79,14 +82,18 @@ fn assumptions(session: &Session, pair: &Pair, engine: &str) -> Vec<String> {
     if pair.interface.inputs.iter().filter(|input| matches!(input.role, Role::Array { .. })).count() > 1 {
         scope.push("the arrays are taken not to overlap".to_owned());
     }
-    scope.extend(session.options.assumptions.iter().map(|condition| format!("it is assumed that {condition}")));
+    scope.extend(
+        session.options.assumptions.iter().map(|condition| format!("it is assumed that {condition}")),
+    );
     let pure = taken_as_pure(pair);
     if !pure.is_empty() {
         scope.push(format!("functions with no body are taken as pure: {}", Vec::from_iter(pure).join(", ")));
     }
     if engine != "races" {
         scope.push(match session.options.math {
-            Math::Strict => "floating-point + and * are taken to commute, and nothing more (--math strict)".to_owned(),
+            Math::Strict => {
+                "floating-point + and * are taken to commute, and nothing more (--math strict)".to_owned()
+            }
             Math::Real => "floating-point numbers are taken as real numbers (--math real)".to_owned(),
         });
         if parallel::is_parallel(&pair.reference) {

@@ -31,7 +31,10 @@ pub fn text(verdict: &Verdict, colour: bool) -> String {
         text += &details(finding, verdict.status, colour);
     }
     if verdict.findings.len() > MOST_FINDINGS {
-        text += &format!("\n{} more findings are left out; --json lists them\n", verdict.findings.len() - MOST_FINDINGS);
+        text += &format!(
+            "\n{} more findings are left out; --json lists them\n",
+            verdict.findings.len() - MOST_FINDINGS
+        );
     }
     text
 }
@@ -40,7 +43,9 @@ fn summary(verdict: &Verdict) -> &'static str {
     match (verdict.status, verdict.engine) {
         (Status::Verified, "races") => "no schedule has a race",
         (Status::Verified, "prove") => "the programs compute the same outputs, for all data and all sizes",
-        (Status::Verified, _) if verdict.sampled.is_empty() => "the programs compute the same outputs, for all data",
+        (Status::Verified, _) if verdict.sampled.is_empty() => {
+            "the programs compute the same outputs, for all data"
+        }
         (Status::Verified, _) => "the programs compute the same outputs, for all data but what was sampled",
         _ => "the check ended without a finding",
     }
@@ -66,7 +71,11 @@ fn coverage(verdict: &Verdict) -> Vec<String> {
     };
     let mut lines = Vec::new();
     if verdict.operations > 0 {
-        lines.push(format!("the {} engine checked {} operations{sizes}", verdict.engine, grouped(verdict.operations)));
+        lines.push(format!(
+            "the {} engine checked {} operations{sizes}",
+            verdict.engine,
+            grouped(verdict.operations)
+        ));
     }
     if !verdict.sampled.is_empty() {
         lines.push(format!("the contents of these inputs were sampled: {}", verdict.sampled.join(", ")));
@@ -86,7 +95,10 @@ fn details(finding: &Finding, status: Status, colour: bool) -> String {
     text.extend(finding.notes.iter().map(|line| note(line)));
     if let Some(sizes) = finding.sizes.as_ref().filter(|sizes| !sizes.0.is_empty()) {
         let what = if status == Status::Wrong { "smallest failing sizes found" } else { "sizes" };
-        text += &note(&format!("{what}: {} (reproduce with --size {sizes})", sizes.to_string().replace(',', ", ")));
+        text += &note(&format!(
+            "{what}: {} (reproduce with --size {sizes})",
+            sizes.to_string().replace(',', ", ")
+        ));
     }
     text
 }
@@ -123,5 +135,9 @@ fn printable(text: &str) -> String {
 
 /// `1234567` as `1,234,567`.
 fn grouped(number: u64) -> String {
-    if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
+    if number < 1000 {
+        number.to_string()
+    } else {
+        format!("{},{:03}", grouped(number / 1000), number % 1000)
+    }
 }
