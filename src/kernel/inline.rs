@@ -32,7 +32,11 @@ pub fn simplify(session: &Session, program: &mut Program, entry: FunctionId) -> 
     for id in order {
         session.proceed()?;
         let mut body = std::mem::take(&mut program.function_mut(id).body);
-        let changing = Uses::of(&body).stored;
+        let is_parallel =
+            |id| holds(&program.function(id).body, &|stmt| matches!(stmt.kind, StmtKind::Parallel(..)));
+        let threaded = holds(&body, &|stmt| matches!(stmt.kind, StmtKind::Parallel(..)))
+            || Uses::deep(program, &body).functions.into_iter().any(is_parallel);
+        let changing = if threaded { Uses::of(&body).stored } else { BTreeSet::new() };
         inliner.block(program, &mut body, &changing, true);
         tidy::tidy(program, &mut body);
         if scalars::promote_locals(program, &mut body) {
@@ -61,6 +65,7 @@ struct Helper {
     value: Option<Expr>,
     uses: Uses,
     nodes: usize,
+    /// It has parallel constructs, or calls that might.
     is_parallel: bool,
 }
 
@@ -81,14 +86,15 @@ impl Helper {
         let body = returns_last(function.body.clone())?;
         let mut nodes = 0;
         walk(&body, &mut |stmt| nodes += 1 + stmt.exprs().into_iter().map(size).sum::<usize>());
-        let is_parallel = holds(&body, &|stmt| matches!(stmt.kind, StmtKind::Parallel(..)));
+        let is_parallel =
+            holds(&body, &|stmt| matches!(stmt.kind, StmtKind::Parallel(..) | StmtKind::Call { .. }));
         let (value, uses) = (tidy::value_of(program, &body), Uses::of(&body));
         Some(Helper { body, value, uses, nodes, is_parallel })
     }
 }
 
 impl Inliner {
-    /// `changing` holds the variables that the caller assigns. `roomy` says that statements may be added.
+    /// `changing` holds what a threaded caller assigns. `roomy` says that statements may be added.
     fn block(&mut self, program: &mut Program, block: &mut Block, changing: &BTreeSet<VarId>, roomy: bool) {
         for mut stmt in std::mem::take(block) {
             let is_single =

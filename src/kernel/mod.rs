@@ -15,7 +15,7 @@ mod annotation;
 mod choose;
 mod constraints;
 mod digest;
-mod edit;
+pub mod edit;
 mod entry;
 mod footprint;
 mod infer;
@@ -31,7 +31,7 @@ mod scalars;
 mod signature;
 mod subject;
 mod tidy;
-mod uses;
+pub mod uses;
 
 use std::path::{Path, PathBuf};
 

@@ -74,6 +74,16 @@ fn promote(program: &mut Program, body: &mut Block, vars: &[VarId]) -> bool {
     let mut layouts: Layouts = vars.iter().filter_map(layout).collect();
     let mut failed = BTreeSet::new();
     walk(body, &mut |stmt| check(stmt, &layouts, &mut failed));
+    walk(body, &mut |stmt| {
+        // An aggregate that threads share stays whole, so that its clauses and its races can name it.
+        if let StmtKind::Parallel(_, inner) = &stmt.kind {
+            let inner = Uses::of(inner);
+            let is_shared = |var: &&VarId| inner.mentions(**var) && !inner.declared.contains(var);
+            failed.extend(
+                layouts.keys().filter(is_shared).filter(|&&var| program.var(var).declared.scalar().is_none()),
+            );
+        }
+    });
     layouts.retain(|var, _| !failed.contains(var));
     if layouts.is_empty() {
         return false;
