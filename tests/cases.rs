@@ -28,7 +28,8 @@ fn main() {
     let mut trials = Vec::new();
     for file in files(&root) {
         for (number, run) in runs(&file).into_iter().enumerate() {
-            let (name, file) = (format!("{}#{}", file.strip_prefix(&root).unwrap().display(), number + 1), file.clone());
+            let (name, file) =
+                (format!("{}#{}", file.strip_prefix(&root).unwrap().display(), number + 1), file.clone());
             trials.push(Trial::test(name, move || test(&file, &run)));
         }
     }
@@ -44,7 +45,9 @@ fn files(folder: &Path) -> Vec<PathBuf> {
 fn runs(file: &Path) -> Vec<Run> {
     let mut runs: Vec<Run> = Vec::new();
     for line in String::from_utf8_lossy(&fs::read(file).unwrap()).lines() {
-        let Some((key, value)) = line.strip_prefix("// ").and_then(|line| line.split_once(": ")) else { continue };
+        let Some((key, value)) = line.strip_prefix("// ").and_then(|line| line.split_once(": ")) else {
+            continue;
+        };
         match (key, runs.last_mut()) {
             ("run", _) => runs.push(Run { arguments: value.to_owned(), ..Run::default() }),
             ("verdict", Some(run)) => run.verdict = value.trim().to_owned(),
