@@ -1,16 +1,35 @@
 //! The front end: C files in, one [`Program`] out.
+//!
+//! A file is decoded (`source`), run through the system's preprocessor (`preprocess`) and cut into
+//! tokens (`token`). The declarations of system headers that it does not need are dropped (`prune`), and
+//! what lang-c cannot parse is respelled as something that it can (`dialect`, `pragma`). The syntax tree
+//! (`parse`) is then given names and types, and lowered (`lower`).
+
+mod dialect;
+mod limits;
+mod lower;
+mod macros;
+mod parse;
+mod pragma;
+mod preprocess;
+mod prune;
+mod source;
+mod token;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+pub use source::text;
+
 use crate::ir::{Expr, Program, VarId};
 use crate::session::Session;
-use crate::verdict::{Finding, Result};
+use crate::verdict::{Finding, Result, Stop};
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Unit {
     pub program: Program,
-    /// The macros of the user's files and options that are defined as an integer and are used.
+    /// The macros of the user's files and options that are defined as an integer and are used. A `const`
+    /// integer at file scope counts as one.
     pub macros: BTreeMap<String, i64>,
     /// The variables at file scope, and whether each has external linkage.
     pub globals: BTreeMap<VarId, bool>,
@@ -22,17 +41,28 @@ pub struct Unit {
 
 /// Reads and links `files`. Each macro in `sizes` has that value, whatever the files define it as.
 pub fn read(session: &Session, files: &[&Path], sizes: &[(String, i64)]) -> Result<Unit> {
-    let _ = (session, files, sizes);
-    Err(Finding::new("unsupported", "no front end").refuse())
+    let (mut trees, mut macros) = (Vec::new(), BTreeMap::new());
+    for file in files {
+        let expanded = preprocess::preprocess(session, file, sizes)?;
+        let tokens = token::scan(&expanded.text, &expanded.sources)?;
+        macros.extend(macros::integers(&tokens.defines, &expanded.sources));
+        trees.push(parse::file(session, tokens, file)?);
+    }
+    let mut unit = lower::link(session, &trees, sizes)?;
+    unit.macros.extend(macros);
+    Ok(unit)
 }
 
 /// Lowers the C expression in an option, such as `--assume`. It can mention the registers in `names`.
 pub fn expression(text: &str, program: &Program, names: &[(String, VarId)]) -> Result<Expr> {
-    let _ = (text, program, names);
-    Err(Finding::new("unsupported", "no front end").refuse())
-}
-
-/// The text of a source file, in whatever encoding it was saved, with `\n` at the ends of lines.
-pub fn text(path: &Path) -> Result<String> {
-    Ok(std::fs::read_to_string(path)?)
+    let lowered = parse::expression(text).and_then(|tree| lower::expression(&tree, program, names));
+    lowered.map_err(|stop| {
+        let Stop::Refused(cause) = stop else { return stop };
+        let known: Vec<_> = names.iter().map(|(name, _)| name.as_str()).collect();
+        let advice = match known.is_empty() {
+            true => "write a C expression of constants: the kernel has no sizes".to_owned(),
+            false => format!("write a C expression; it can mention {}", known.join(", ")),
+        };
+        Finding::new("usage", format!("cannot read `{text}`: {}", cause.message)).note(advice).refuse()
+    })
 }

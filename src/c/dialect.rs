@@ -1,0 +1,318 @@
+//! Tokens in, text that lang-c can parse out, with the place that each word of it came from.
+//!
+//! What lang-c lacks is respelled with reserved names, which lowering recognises:
+//!
+//! | written | parsed |
+//! | --- | --- |
+//! | a pragma or keyword that governs a statement | `switch (PRAGMA(number, expressions...)) statement` |
+//! | any other pragma | `_Static_assert(PRAGMA(number, expressions...), "");` |
+//! | `cilk_sync`, `asm(...)` | `PRAGMA(number)` |
+//! | `cilk_spawn x`, `__real__ x`, `__imag__ x` | `*(SPAWN) x`, `*(REAL) x`, `*(IMAGINARY) x` |
+//! | a group that is repeated, and each repeat | `(GROUP7, (...))`, `(AGAIN7)` |
+//! | `a ?: b`, `__int128` | `a ? SAME : b`, `long long long` |
+
+use std::fmt::Write;
+
+use super::pragma::{self, Arguments, Pragma};
+use super::prune::is_specifier;
+use super::token::{File, Kind, Place, Token, closing};
+use super::{limits, source};
+use crate::ir::Construct;
+use crate::verdict::{Finding, Result};
+
+pub const PRAGMA: &str = "__loopcheck_pragma";
+pub const SPAWN: &str = "__loopcheck_spawn";
+pub const REAL: &str = "__loopcheck_real";
+pub const IMAGINARY: &str = "__loopcheck_imaginary";
+pub const GROUP: &str = "__loopcheck_group";
+pub const AGAIN: &str = "__loopcheck_again";
+pub const SAME: &str = "__loopcheck_same";
+/// A type of a system header that does not parse.
+pub const UNKNOWN: &str = "__loopcheck_unknown";
+pub const AUTO: &str = "__auto_type";
+
+/// The attributes that change what a program means. All others are dropped.
+const MEANINGFUL: [&str; 7] =
+    ["vector_size", "ext_vector_type", "mode", "cleanup", "constructor", "destructor", "alias"];
+
+#[derive(Default)]
+pub struct Respelled {
+    pub text: String,
+    /// Where each token starts in `text`, and where it came from.
+    pub starts: Vec<usize>,
+    pub places: Vec<Place>,
+    pub pragmas: Vec<Pragma>,
+}
+
+pub struct Writer<'a> {
+    pub output: Respelled,
+    files: &'a [File],
+    cilk5: bool,
+    levels: Vec<Level>,
+    /// The last token written, as the user spelled it.
+    last: &'a str,
+    /// The sum of `Level::tokens`, and the number of levels that are not braces, or that declare types.
+    run: usize,
+    parentheses: usize,
+    types: usize,
+    copies: usize,
+}
+
+/// A bracket that is open.
+#[derive(Default)]
+struct Level {
+    is_brace: bool,
+    is_group: bool,
+    declares_types: bool,
+    /// In the current statement or item.
+    tokens: usize,
+}
+
+/// Whether `cilk`, `spawn` and `sync` are used as they could not be in C.
+pub fn is_cilk5(tokens: &[Token]) -> bool {
+    tokens.windows(3).any(|three| match three[0].text {
+        "cilk" => is_specifier(three[1].text),
+        "spawn" => three[1].kind == Kind::Word && three[2].text == "(" && !three[1].text.starts_with("__"),
+        _ => false,
+    })
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(files: &'a [File], cilk5: bool) -> Writer<'a> {
+        let (output, levels) = (Respelled::default(), vec![Level { is_brace: true, ..Level::default() }]);
+        let mut writer =
+            Writer { output, files, cilk5, levels, last: ";", run: 0, parentheses: 0, types: 0, copies: 0 };
+        let types = [SPAWN, REAL, IMAGINARY, UNKNOWN, AUTO, "__float128", "__bf16"].join(",");
+        let wide = "typedef long long long __int128_t; typedef unsigned long long long __uint128_t;";
+        writer.put(&format!("typedef void {types}; {wide}"), Place::default());
+        writer
+    }
+
+    /// Writes text of our own.
+    pub fn put(&mut self, text: &str, place: Place) {
+        self.output.starts.push(self.output.text.len());
+        self.output.places.push(place);
+        self.output.text.push_str(text);
+        self.output.text.push(' ');
+    }
+
+    pub fn write(&mut self, tokens: &[Token<'a>]) -> Result<()> {
+        let mut at = 0;
+        while at < tokens.len() {
+            at += match tokens[at].kind {
+                Kind::Word => self.word(&tokens[at..])?,
+                Kind::Pragma => self.pragma(&tokens[at]).map(|()| 1)?,
+                _ => self.symbol(&tokens[at..])?,
+            };
+        }
+        Ok(())
+    }
+
+    /// Writes the word that `tokens` starts with, and returns how many tokens that used.
+    fn word(&mut self, tokens: &[Token<'a>]) -> Result<usize> {
+        let Token { text, place, .. } = tokens[0];
+        let next = tokens.get(1).map_or("", |token| token.text);
+        let text = match text {
+            "spawn" | "sync" if !self.cilk5 => text,
+            "sync" if next != ";" => text,
+            "cilk" if self.cilk5 => return Ok(1),
+            "__extension__" | "_Nonnull" | "_Nullable" | "__cdecl" | "_Noreturn" => return Ok(1),
+            "__declspec" | "_Alignas" if next == "(" => return Ok(closing(tokens, 1) + 1),
+            "__attribute__" | "__attribute" if next == "(" => return self.attributes(tokens),
+            "asm" | "__asm" | "__asm__" => return Ok(self.assembly(tokens)),
+            "__label__" => return Ok(tokens.iter().take_while(|token| token.text != ";").count()),
+            "__thread" => "_Thread_local",
+            "__forceinline" => "inline",
+            "__int128" => "long long long",
+            "__real__" | "__real" => &format!("*({REAL})"),
+            "__imag__" | "__imag" => &format!("*({IMAGINARY})"),
+            "spawn" | "cilk_spawn" | "_Cilk_spawn" if next != "{" => &format!("*({SPAWN})"),
+            "spawn" | "cilk_spawn" | "_Cilk_spawn" => {
+                &self.governor(Pragma::keyword(Construct::CilkSpawn, text))
+            }
+            "cilk_scope" | "_Cilk_scope" => &self.governor(Pragma::keyword(Construct::CilkScope, text)),
+            "cilk_for" | "_Cilk_for" => {
+                let head = self.governor(Pragma::keyword(Construct::CilkFor, text));
+                self.put(&head, place);
+                "for"
+            }
+            "sync" | "cilk_sync" | "_Cilk_sync" => {
+                &(self.call(Pragma::keyword(Construct::CilkSync, text)) + ")")
+            }
+            source::SPEC | source::END_SPEC => return self.annotation(&tokens[0]).map(|()| 1),
+            _ if self.levels.len() == 1 && self.lacks_type(tokens) => &format!("int {text}"),
+            _ if !text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') => &mangled(text),
+            _ => text,
+        };
+        self.put(text, place);
+        self.count(tokens)?;
+        Ok(1)
+    }
+
+    fn symbol(&mut self, tokens: &[Token<'a>]) -> Result<usize> {
+        let Token { text, kind, place } = tokens[0];
+        let next = tokens.get(1).map_or("", |token| token.text);
+        match (kind, text) {
+            (Kind::Group(number), _) => self.put(&format!("({GROUP}{number},("), place),
+            (Kind::Again(number), _) => self.put(&format!("({AGAIN}{number})"), place),
+            (_, ")") if self.level().is_group => self.put("))", place),
+            (_, "[") if next == "[" => return Ok(closing(tokens, 0) + 1),
+            (_, "?") if next == ":" => self.put(&format!("? {SAME}"), place),
+            // A label may stand before a declaration, or at the end of a block.
+            (_, ":") if next == "}" || is_specifier(next) => self.put(":;", place),
+            _ => self.put(text, place),
+        }
+        self.count(tokens)?;
+        Ok(1)
+    }
+
+    /// Whether a function or variable at file scope is declared with the implicit `int` of old C.
+    fn lacks_type(&self, tokens: &[Token]) -> bool {
+        let text = |at: usize| tokens.get(at).map_or("", |token| token.text);
+        let is_name = !is_specifier(text(0)) && !text(0).starts_with('_');
+        let is_function = text(1) == "(" && text(2) != "*" && text(closing(tokens, 1) + 1) != "(";
+        let is_variable = matches!(text(1), "=" | ";" | "," | "[") && self.last != "}";
+        is_name && matches!(self.last, ";" | "}" | "static" | "extern") && (is_function || is_variable)
+    }
+
+    fn level(&mut self) -> &mut Level {
+        self.levels.last_mut().expect("the level of the file is never closed")
+    }
+
+    /// Follows the nesting past the first of `tokens`, and holds it to the limits.
+    fn count(&mut self, tokens: &[Token<'a>]) -> Result<()> {
+        let token = &tokens[0];
+        let next = tokens.get(1).map_or("", |token| token.text);
+        let (before, in_braces) = (std::mem::replace(&mut self.last, token.text), self.level().is_brace);
+        self.level().tokens += 1;
+        self.run += 1;
+        self.copies += self.parentheses;
+        if token.nesting() > 0 {
+            let is_brace = token.text == "{";
+            let declares_types = match is_brace {
+                true => self.opens_record(before),
+                false => is_specifier(next) && before != "for",
+            };
+            let is_group = matches!(token.kind, Kind::Group(_));
+            self.levels.push(Level { is_brace, is_group, declares_types, tokens: 0 });
+            self.parentheses += usize::from(!is_brace);
+            self.types += usize::from(declares_types);
+        } else if token.nesting() < 0 && self.levels.len() > 1 {
+            let closed = std::mem::take(self.level());
+            self.levels.pop();
+            self.run -= closed.tokens;
+            self.parentheses -= usize::from(!closed.is_brace);
+            self.types -= usize::from(closed.declares_types);
+        }
+        if in_braces && matches!(token.text, ";" | "}" | ",") && next != "else" && self.level().is_brace {
+            self.run -= std::mem::take(&mut self.level().tokens);
+        }
+        let (what, limit) = match () {
+            _ if self.levels.len() > limits::BRACKETS => ("levels of nested brackets", limits::BRACKETS),
+            _ if self.types > limits::TYPE_NESTING => ("levels of nested types", limits::TYPE_NESTING),
+            _ if self.run > limits::STATEMENT_TOKENS => ("tokens in a statement", limits::STATEMENT_TOKENS),
+            _ if self.copies > limits::PARSER_COPIES => ("tokens times their nesting", limits::PARSER_COPIES),
+            _ => return Ok(()),
+        };
+        Err(limits::passed(what, limit, &token.place.loc(self.files)))
+    }
+
+    /// Whether the brace just written, after `before`, starts the members of a struct or union.
+    fn opens_record(&self, before: &str) -> bool {
+        let earlier = self.output.text.rsplit(' ').nth(3).unwrap_or_default();
+        [before, earlier].iter().any(|word| matches!(*word, "struct" | "union"))
+    }
+
+    fn attributes(&mut self, tokens: &[Token<'a>]) -> Result<usize> {
+        let end = closing(tokens, 1);
+        let mut at = 3;
+        while at < end {
+            let last =
+                if tokens.get(at + 1).is_some_and(|t| t.text == "(") { closing(tokens, at + 1) } else { at };
+            if last < end && MEANINGFUL.contains(&tokens[at].text.trim_matches('_')) {
+                let before = self.last;
+                self.put("__attribute__((", tokens[0].place);
+                self.last = "(";
+                self.write(&tokens[at..=last])?;
+                self.put("))", tokens[0].place);
+                self.last = before;
+            }
+            at = last + 1;
+        }
+        Ok(end + 1)
+    }
+
+    /// Drops the assembler name of a declaration, and assembly that does nothing.
+    fn assembly(&mut self, tokens: &[Token<'a>]) -> usize {
+        let open = 1 + tokens[1..].iter().take_while(|token| token.kind == Kind::Word).count();
+        let end = closing(tokens, open);
+        let inside = tokens.get(open + 1..end).unwrap_or_default();
+        let template = inside.iter().take_while(|token| token.text != ":");
+        let is_empty = template.clone().count() > 0 && template.into_iter().all(|token| token.text == "\"\"");
+        let has_effect =
+            inside.iter().any(|token| token.text.contains('=') || matches!(token.text, "++" | "--"));
+        let is_statement =
+            self.levels.len() > 1 && matches!(self.last, ";" | "{" | "}" | ")" | ":" | "else" | "do");
+        if is_statement && (!is_empty || has_effect) {
+            let call = self.call(Pragma::Unsupported("inline assembly".to_owned())) + ")";
+            self.put(&call, tokens[0].place);
+        }
+        end + 1
+    }
+
+    fn annotation(&mut self, token: &Token<'a>) -> Result<()> {
+        if self.levels.len() == 1 || !matches!(self.last, ";" | "{" | "}" | ":") {
+            return Err(Finding::new("syntax", "an annotation must stand between the statements of a block")
+                .at(&token.place.loc(self.files))
+                .note("put it inside a function, and put braces around the annotated code")
+                .refuse());
+        }
+        let pragma = if token.text == source::SPEC { Pragma::Spec } else { Pragma::EndSpec };
+        self.directive(pragma, Vec::new(), token.place)
+    }
+
+    fn pragma(&mut self, token: &Token<'a>) -> Result<()> {
+        pragma::read(token)
+            .map_or(Ok(()), |(pragma, arguments)| self.directive(pragma, arguments, token.place))
+    }
+
+    fn directive(&mut self, pragma: Pragma, arguments: Arguments<'a>, place: Place) -> Result<()> {
+        // After `if (...)` or a label, a declaration cannot stand, and a statement would become the body.
+        let is_prefix = self.levels.len() > 1 && (pragma.governs() || !matches!(self.last, ";" | "{" | "}"));
+        let call = self.call(pragma);
+        self.put(if is_prefix { "switch(" } else { "_Static_assert(" }, place);
+        self.put(&call, place);
+        self.levels.push(Level::default());
+        self.parentheses += 1;
+        for argument in arguments {
+            self.put(",", place);
+            self.write(&argument)?;
+        }
+        self.count(&[Token { text: ")", kind: Kind::Punctuator, place }])?;
+        self.put(if is_prefix { "))" } else { "),\"\");" }, place);
+        self.last = if is_prefix { ")" } else { ";" };
+        Ok(())
+    }
+
+    /// The call that stands for `pragma`, up to its expressions.
+    fn call(&mut self, pragma: Pragma) -> String {
+        self.output.pragmas.push(pragma);
+        format!("{PRAGMA}({}", self.output.pragmas.len() - 1)
+    }
+
+    fn governor(&mut self, pragma: Pragma) -> String {
+        format!("switch({}))", self.call(pragma))
+    }
+}
+
+/// A name in ASCII letters, digits and underscores alone.
+fn mangled(name: &str) -> String {
+    name.chars().fold(String::new(), |mut result, c| {
+        let _ = match c {
+            '\\' => write!(result, "_"),
+            _ if c.is_ascii_alphanumeric() || c == '_' => write!(result, "{c}"),
+            _ => write!(result, "_U{:08x}", c as u32),
+        };
+        result
+    })
+}

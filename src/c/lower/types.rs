@@ -1,0 +1,412 @@
+//! Specifiers and declarators in, types out.
+
+use std::sync::Arc;
+
+use lang_c::ast::*;
+use lang_c::span::{Node, Span};
+
+use super::ctype::{CHAR, CType, Member, Parameter, RecordType, Shape, Signature};
+use super::facts::{declared_name, name_of};
+use super::{Lower, Lowered, Symbol, invalid, literal, unsupported};
+use crate::c::limits;
+use crate::ir::{self, Expr, Loc, Precision, Storage, Ty};
+
+/// What the specifiers of a declaration say.
+pub struct Specified<'a> {
+    pub ty: CType,
+    pub classes: Vec<StorageClassSpecifier>,
+    pub attributes: Vec<&'a Node<Extension>>,
+}
+
+#[derive(Default)]
+struct Parts<'a> {
+    types: Vec<&'a Node<TypeSpecifier>>,
+    qualifiers: Vec<&'a TypeQualifier>,
+    attributes: Vec<&'a Node<Extension>>,
+}
+
+pub fn standard_precision(format: &TS18661FloatType) -> Option<Precision> {
+    match (&format.format, format.width) {
+        (TS18661FloatFormat::BinaryInterchange, 32) => Some(Precision::Single),
+        (TS18661FloatFormat::BinaryInterchange, 64) | (TS18661FloatFormat::BinaryExtended, 32) => {
+            Some(Precision::Double)
+        }
+        _ => None,
+    }
+}
+
+/// The name of an attribute, without its underscores, and its arguments.
+pub fn attribute(extension: &Node<Extension>) -> (&str, &[Node<Expression>]) {
+    match &extension.node {
+        Extension::Attribute(attribute) => (attribute.name.node.trim_matches('_'), &attribute.arguments),
+        _ => ("", &[]),
+    }
+}
+
+impl<'a> Lower<'a> {
+    pub(super) fn specified(
+        &mut self,
+        specifiers: &'a [Node<DeclarationSpecifier>],
+    ) -> Lowered<Specified<'a>> {
+        let (mut parts, mut classes) = (Parts::default(), Vec::new());
+        for specifier in specifiers {
+            match &specifier.node {
+                DeclarationSpecifier::StorageClass(class) => classes.push(class.node.clone()),
+                DeclarationSpecifier::TypeSpecifier(ty) => parts.types.push(ty),
+                DeclarationSpecifier::TypeQualifier(qualifier) => parts.qualifiers.push(&qualifier.node),
+                DeclarationSpecifier::Extension(attributes) => parts.attributes.extend(attributes),
+                DeclarationSpecifier::Function(_) | DeclarationSpecifier::Alignment(_) => {}
+            }
+        }
+        Ok(Specified { ty: self.base(&parts)?, classes, attributes: parts.attributes })
+    }
+
+    pub(super) fn type_name(&mut self, name: &'a Node<TypeName>) -> Lowered<CType> {
+        let base = self.qualified(&name.node.specifiers)?;
+        self.derive(base, name.node.declarator.as_ref())
+    }
+
+    /// The type that a declarator makes of `base`.
+    pub(super) fn derive(&mut self, base: CType, declarator: Option<&'a Node<Declarator>>) -> Lowered<CType> {
+        let Some(Node { node: declarator, span }) = declarator else { return Ok(base) };
+        let mut ty = declarator.extensions.iter().try_fold(base, |ty, a| self.attributed(ty, a))?;
+        let is_pointer = |derived: &&Node<_>| matches!(derived.node, DerivedDeclarator::Pointer(_));
+        let suffixes = declarator.derived.iter().filter(|derived| !is_pointer(derived)).rev();
+        for derived in declarator.derived.iter().filter(is_pointer).chain(suffixes) {
+            if ty.depth() >= limits::TYPE_DEPTH {
+                let what = "pointers and arrays in a type";
+                return Err(limits::passed(what, limits::TYPE_DEPTH, &self.loc(*span)).into());
+            }
+            ty = match &derived.node {
+                DerivedDeclarator::Pointer(qualifiers) | DerivedDeclarator::Block(qualifiers) => {
+                    qualifiers.iter().fold(ty.pointer(), |ty, qualifier| match &qualifier.node {
+                        PointerQualifier::TypeQualifier(qualifier) => qualify(ty, &qualifier.node),
+                        PointerQualifier::Extension(_) => ty,
+                    })
+                }
+                DerivedDeclarator::Array(array) => self.array(ty, array)?,
+                DerivedDeclarator::Function(list) => self.prototype(ty, &list.node)?,
+                DerivedDeclarator::KRFunction(_) => unprototyped(ty),
+            };
+        }
+        match &declarator.kind.node {
+            DeclaratorKind::Declarator(inner) => self.derive(ty, Some(inner)),
+            _ => Ok(ty),
+        }
+    }
+
+    /// The value of an integer constant expression.
+    pub(super) fn constant(&mut self, expression: &'a Node<Expression>) -> Lowered<i128> {
+        let (value, effects) = self.capture(|lower| lower.value(expression))?;
+        match literal::fold(&value.expr).filter(|_| effects.is_empty()) {
+            Some(value) => Ok(value),
+            None => unsupported("an expression that should be an integer constant", &value.expr.loc),
+        }
+    }
+
+    /// The type of an expression that is not evaluated.
+    pub(super) fn type_of(&mut self, expression: &'a Node<Expression>) -> Lowered<CType> {
+        Ok(self.capture(|lower| lower.operand(expression))?.0.ty)
+    }
+
+    /// The member of that name, perhaps in an anonymous one: the position of each on the way to it.
+    pub(super) fn member_path(&self, record: usize, name: &str) -> Option<Vec<usize>> {
+        self.records[record].members.iter().enumerate().find_map(|(at, member)| match member.ty.shape {
+            _ if member.name == name => Some(vec![at]),
+            Shape::Record(inner) if member.name.is_empty() => {
+                Some([vec![at], self.member_path(inner, name)?].concat())
+            }
+            _ => None,
+        })
+    }
+
+    fn qualified(&mut self, specifiers: &'a [Node<SpecifierQualifier>]) -> Lowered<CType> {
+        let mut parts = Parts::default();
+        for specifier in specifiers {
+            match &specifier.node {
+                SpecifierQualifier::TypeSpecifier(ty) => parts.types.push(ty),
+                SpecifierQualifier::TypeQualifier(qualifier) => parts.qualifiers.push(&qualifier.node),
+                SpecifierQualifier::Extension(attributes) => parts.attributes.extend(attributes),
+            }
+        }
+        self.base(&parts)
+    }
+
+    fn base(&mut self, parts: &Parts<'a>) -> Lowered<CType> {
+        let ty = match parts.types.first().map(|first| (&first.node, first.span)) {
+            Some((TypeSpecifier::Void, _)) => Shape::Void.into(),
+            Some((TypeSpecifier::Atomic(name), _)) => CType { atomic: true, ..self.type_name(name)? },
+            Some((TypeSpecifier::Struct(record), span)) => self.record(&record.node, span)?,
+            Some((TypeSpecifier::Enum(enumeration), _)) => self.enumeration(&enumeration.node)?,
+            Some((TypeSpecifier::TypeOf(of), _)) => match &of.node {
+                TypeOf::Expression(expression) => self.type_of(expression)?,
+                TypeOf::Type(name) => self.type_name(name)?,
+            },
+            Some((TypeSpecifier::TypedefName(name), _)) => match self.lookup(&name.node.name) {
+                Some(Symbol::Type(ty)) => ty,
+                _ => CType::unknown(&format!("the type `{}`", name.node.name)),
+            },
+            _ => arithmetic(&parts.types),
+        };
+        let ty = parts.attributes.iter().try_fold(ty, |ty, attribute| self.attributed(ty, attribute))?;
+        Ok(parts.qualifiers.iter().fold(ty, |ty, qualifier| qualify(ty, qualifier)))
+    }
+
+    fn attributed(&mut self, ty: CType, extension: &'a Node<Extension>) -> Lowered<CType> {
+        let shape = match (attribute(extension), &ty.shape) {
+            ((name @ ("vector_size" | "ext_vector_type"), [size]), &Shape::Arithmetic(lane)) => {
+                let unit = if name == "vector_size" { lane.bytes().into() } else { 1 };
+                match self.constant(size)? / unit {
+                    lanes @ 1..=limits::LANES => Shape::Vector(lane, lanes as usize),
+                    _ => Shape::Unknown("a vector of this size".into()),
+                }
+            }
+            (("mode", [mode]), &Shape::Arithmetic(Ty::Int { signed, .. })) => {
+                let widths = [("QI", 8), ("HI", 16), ("SI", 32), ("DI", 64), ("word", 64), ("TI", 128)];
+                let mode = name_of(mode).unwrap_or_default().trim_matches('_');
+                match widths.iter().find(|(name, _)| *name == mode) {
+                    Some(&(_, bits)) => Shape::Arithmetic(Ty::Int { bits, signed }),
+                    None => Shape::Unknown(format!("the machine mode {mode}").into()),
+                }
+            }
+            ((name @ ("vector_size" | "ext_vector_type" | "mode"), _), _) => {
+                Shape::Unknown(format!("a type with the attribute `{name}`").into())
+            }
+            _ => return Ok(ty),
+        };
+        Ok(CType { shape, ..ty })
+    }
+
+    fn array(&mut self, element: CType, array: &'a Node<ArrayDeclarator>) -> Lowered<CType> {
+        let (ArraySize::VariableExpression(size) | ArraySize::StaticExpression(size)) = &array.node.size
+        else {
+            return Ok(element.array(None));
+        };
+        let extent = self.settled(|lower| lower.operand(size))?;
+        let extent = self.read(extent)?.expr;
+        let loc = extent.loc.clone();
+        if !extent.ty.is_integer() {
+            return invalid("the extent of an array must be an integer", &loc);
+        }
+        let Some(count) = literal::fold(&extent) else {
+            return Ok(element.array(Some(extent.convert(Ty::LONG))));
+        };
+        self.sized(element, count, &loc)
+    }
+
+    /// An array of a constant number of elements.
+    pub(super) fn sized(&self, element: CType, count: i128, loc: &Loc) -> Lowered<CType> {
+        let each = element.bytes(&self.records, loc).and_then(|bytes| bytes.as_int()).unwrap_or(1);
+        if !(0..=limits::OBJECT_BYTES).contains(&count.saturating_mul(each.max(1))) {
+            return invalid(format!("an array cannot have {count} elements"), loc);
+        }
+        Ok(element.array(Some(Expr::long(count as i64, loc))))
+    }
+
+    fn prototype(&mut self, result: CType, list: &'a FunctionDeclarator) -> Lowered<CType> {
+        if list.parameters.is_empty() {
+            return Ok(unprototyped(result));
+        }
+        let parameter = |lower: &mut Self, parameter: &'a Node<ParameterDeclaration>| {
+            let (ty, name) = lower.parameter(parameter)?;
+            let var = name.filter(|_| ty.scalar().is_some_and(Ty::is_integer)).map(|name| {
+                let var =
+                    lower.variable(&name.node.name, &ty, Storage::Automatic, false, &lower.loc(name.span));
+                lower.bind(&name.node.name, Symbol::Variable(var, ty.clone()));
+                var
+            });
+            if let (Some(name), None) = (name, var) {
+                lower.bind(
+                    &name.node.name,
+                    Symbol::Unsupported("an extent that depends on this parameter".into()),
+                );
+            }
+            Ok(Parameter { ty, var })
+        };
+        let all = |lower: &mut Self| {
+            list.parameters.iter().map(|p| parameter(lower, p)).collect::<Lowered<Vec<_>>>()
+        };
+        let mut parameters = self.scoped(|lower| lower.capture(all))?.0;
+        parameters.retain(|parameter| parameter.ty.shape != Shape::Void);
+        let signature =
+            Signature { result, parameters: Some(parameters), variadic: list.ellipsis == Ellipsis::Some };
+        Ok(Shape::Function(signature.into()).into())
+    }
+
+    pub(super) fn parameter(
+        &mut self,
+        parameter: &'a Node<ParameterDeclaration>,
+    ) -> Lowered<(CType, Option<&'a Node<Identifier>>)> {
+        let declarator = parameter.node.declarator.as_ref();
+        let base = self.specified(&parameter.node.specifiers)?.ty;
+        let base = parameter.node.extensions.iter().try_fold(base, |ty, a| self.attributed(ty, a))?;
+        Ok((
+            self.derive(base, declarator)?,
+            declarator.and_then(|declarator| declared_name(&declarator.node)),
+        ))
+    }
+
+    fn tag(&self, name: &str) -> Option<CType> {
+        self.scopes.iter().rev().find_map(|scope| scope.tags.get(name)).cloned()
+    }
+
+    fn enumeration(&mut self, enumeration: &'a EnumType) -> Lowered<CType> {
+        let name = enumeration.identifier.as_ref().map(|name| &*name.node.name);
+        if let Some(known) =
+            name.filter(|_| enumeration.enumerators.is_empty()).and_then(|name| self.tag(name))
+        {
+            return Ok(known);
+        }
+        let (mut next, mut bits, mut signed) = (0, 32, false);
+        for Node { node: enumerator, span } in &enumeration.enumerators {
+            let value = enumerator.expression.as_ref().map_or(Ok(next), |value| self.constant(value))?;
+            let fits = [Ty::INT, Ty::Int { bits: 32, signed: false }, Ty::LONG]
+                .into_iter()
+                .find(|ty| ty.wrap(value) == value);
+            let constant = Expr::int(value, fits.unwrap_or(Ty::ULONG), &self.loc(*span));
+            (next, bits, signed) =
+                (value.wrapping_add(1), bits.max(8 * constant.ty.bytes() as u8), signed || value < 0);
+            self.bind(&enumerator.identifier.node.name, Symbol::Value(constant.into()));
+        }
+        let ty = CType::from(Ty::Int { bits, signed });
+        self.scope().tags.extend(name.map(|name| (name, ty.clone())));
+        Ok(ty)
+    }
+
+    fn record(&mut self, record: &'a StructType, span: Span) -> Lowered<CType> {
+        let name = record.identifier.as_ref().map(|name| &*name.node.name);
+        let known = name.and_then(|name| match record.declarations {
+            Some(_) => self.scope().tags.get(name).cloned(),
+            None => self.tag(name),
+        });
+        let id = match known.map(|ty| ty.shape) {
+            Some(Shape::Record(id)) if record.declarations.is_none() || self.records[id].layout.is_none() => {
+                id
+            }
+            _ => {
+                let (is_union, id) = (record.kind.node == StructKind::Union, self.records.len());
+                let shown = name.unwrap_or_default().to_owned();
+                self.records.push(RecordType {
+                    name: shown,
+                    is_union,
+                    members: Vec::new(),
+                    alignment: 1,
+                    layout: None,
+                });
+                self.scope().tags.extend(name.map(|name| (name, Shape::Record(id).into())));
+                id
+            }
+        };
+        if let Some(declarations) = &record.declarations {
+            let members = self.members(declarations)?;
+            self.lay_out(id, members, &self.loc(span))?;
+        }
+        Ok(Shape::Record(id).into())
+    }
+
+    /// Each member's name and type, and whether it is a bit-field.
+    fn members(
+        &mut self,
+        declarations: &'a [Node<StructDeclaration>],
+    ) -> Lowered<Vec<(&'a str, CType, bool)>> {
+        let mut members = Vec::new();
+        for declaration in declarations {
+            let StructDeclaration::Field(Node { node: field, .. }) = &declaration.node else { continue };
+            let base = self.qualified(&field.specifiers)?;
+            if field.declarators.is_empty()
+                && matches!(base.shape, Shape::Record(id) if self.records[id].name.is_empty())
+            {
+                members.push(("", base.clone(), false));
+            }
+            for Node { node: member, .. } in &field.declarators {
+                let Some(name) = member.declarator.as_ref().and_then(|d| declared_name(&d.node)) else {
+                    continue;
+                };
+                let ty = self.derive(base.clone(), member.declarator.as_ref())?;
+                members.push((&name.node.name, ty, member.bit_width.is_some()));
+            }
+        }
+        Ok(members)
+    }
+
+    fn lay_out(&mut self, id: usize, declared: Vec<(&str, CType, bool)>, loc: &Loc) -> Lowered<()> {
+        let (mut members, mut bytes, mut alignment) = (Vec::new(), 0u64, 1);
+        for (name, ty, is_bit_field) in declared {
+            let size = match (&ty.shape, &ty.element().shape) {
+                (Shape::Array(_, None), _) => Some(0),
+                (_, Shape::Unknown(_)) => Some(16),
+                _ => self.bytes(&ty, loc)?.as_int(),
+            };
+            let Some(size) = size else { return unsupported("a member of variable size", loc) };
+            let own = ty.alignment(&self.records);
+            let offset = if self.records[id].is_union { 0 } else { bytes.next_multiple_of(own) };
+            (bytes, alignment) = (bytes.max(offset.saturating_add(size as u64)), alignment.max(own));
+            if i128::from(bytes) > limits::OBJECT_BYTES {
+                return invalid("this struct is too large", loc);
+            }
+            // A bit-field is given a whole cell, which is never read or written by name.
+            let ty = if is_bit_field { CType::unknown("a bit-field") } else { ty };
+            members.push(Member { name: name.to_owned(), offset, ty });
+        }
+        if self.records[id].layout.is_some() {
+            return invalid("this struct is defined inside itself", loc);
+        }
+        let field = |m: &Member| ir::Field {
+            name: m.name.clone(),
+            offset: m.offset,
+            ty: m.ty.declared(&self.records),
+        };
+        let fields = members.iter().map(field).collect();
+        let record = &mut self.records[id];
+        let (name, is_union, bytes) =
+            (record.name.clone(), record.is_union, bytes.next_multiple_of(alignment));
+        record.layout = Some(Arc::new(ir::Record { name, bytes, is_union, fields }));
+        (record.members, record.alignment) = (members, alignment);
+        Ok(())
+    }
+}
+
+pub fn unprototyped(result: CType) -> CType {
+    Shape::Function(Signature { result, parameters: None, variadic: false }.into()).into()
+}
+
+fn qualify(ty: CType, qualifier: &TypeQualifier) -> CType {
+    match (qualifier, &ty.shape) {
+        (_, Shape::Array(element, extent)) => {
+            Shape::Array(qualify((**element).clone(), qualifier).into(), extent.clone()).into()
+        }
+        (TypeQualifier::Const, _) => CType { constant: true, ..ty },
+        (TypeQualifier::Atomic, _) => CType { atomic: true, ..ty },
+        _ => ty,
+    }
+}
+
+/// The type that keywords such as `unsigned long int` name together.
+fn arithmetic(keywords: &[&Node<TypeSpecifier>]) -> CType {
+    use TypeSpecifier::*;
+    let count = |wanted| keywords.iter().filter(|keyword| keyword.node == wanted).count();
+    let has = |wanted| count(wanted) > 0;
+    let extended = keywords.iter().find_map(|keyword| match &keyword.node {
+        TS18661Float(format) => Some(standard_precision(format)),
+        _ => None,
+    });
+    let precision = match extended {
+        Some(None) => return CType::unknown("an extended floating-point type"),
+        Some(precision) => precision,
+        None if has(Float) => Some(Precision::Single),
+        None if has(Double) && has(Long) => Some(Precision::Extended),
+        None => (has(Double) || (has(Complex) && keywords.len() == 1)).then_some(Precision::Double),
+    };
+    let integer = |bits| Ty::Int { bits, signed: !has(Unsigned) };
+    match precision {
+        Some(precision) if has(Complex) => Ty::Complex(precision),
+        Some(precision) => Ty::Float(precision),
+        None if has(Complex) => return CType::unknown("a complex integer type"),
+        None if has(Bool) => Ty::Bool,
+        None if has(Char) && keywords.len() == 1 => CHAR,
+        None if has(Char) => integer(8),
+        None if has(Short) => integer(16),
+        None => integer([32, 64, 64, 128][count(Long).min(3)]),
+    }
+    .into()
+}

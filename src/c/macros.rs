@@ -1,0 +1,48 @@
+//! Finds the macros that may be sizes: the user's definitions in, their integer values out.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::token::{Kind, Lexer};
+use crate::ir::Program;
+
+/// A longer expansion is no size.
+const LONGEST: usize = 200;
+
+/// The macros that expand to an integer constant, and that some line mentions other than to define or test.
+pub fn integers(defines: &[(&str, &str)], sources: &HashMap<String, String>) -> BTreeMap<String, i64> {
+    let bodies: HashMap<_, _> = defines.iter().copied().collect();
+    if bodies.is_empty() {
+        return BTreeMap::new();
+    }
+    let mut used = HashSet::new();
+    for text in sources.values() {
+        let mut previous = "";
+        for lexeme in Lexer::new(text).filter(|lexeme| lexeme.kind == Kind::Word) {
+            if !matches!(previous, "define" | "undef" | "ifdef" | "ifndef" | "defined") {
+                used.insert(lexeme.text);
+            }
+            previous = lexeme.text;
+        }
+    }
+    let value = |name| {
+        let mut text = String::new();
+        expand(name, &bodies, &mut text)?;
+        super::expression(&text, &Program::default(), &[]).ok()?.as_int()?.try_into().ok()
+    };
+    let used = bodies.keys().filter(|name| used.contains(*name));
+    used.filter_map(|name| Some((name.to_string(), value(name)?))).collect()
+}
+
+fn expand(body: &str, bodies: &HashMap<&str, &str>, text: &mut String) -> Option<()> {
+    for lexeme in Lexer::new(body) {
+        text.push(' ');
+        if text.len() > LONGEST {
+            return None;
+        }
+        match lexeme.kind {
+            Kind::Word => expand(bodies.get(lexeme.text)?, bodies, text)?,
+            _ => text.push_str(lexeme.text),
+        }
+    }
+    Some(())
+}

@@ -1,0 +1,373 @@
+//! Preprocessed text in, tokens with their places in the user's files out.
+//!
+//! Nested `min` and `max` macros double their text at each level. So on a long line, a group in
+//! parentheses that has been seen before becomes one token, and is not read again.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::limits;
+use crate::ir::Loc;
+use crate::verdict::Result;
+
+/// Shorter lines and groups are not worth sharing, and keep their exact columns.
+const LONG_LINE: usize = 400;
+const LONG_GROUP: usize = 24;
+
+/// The largest table that aligning one line with its source may fill.
+const ALIGNMENT_CELLS: usize = 20_000;
+
+#[derive(Default)]
+pub struct Tokens<'a> {
+    pub list: Vec<Token<'a>>,
+    pub files: Vec<File>,
+    /// The name and body of each macro with no arguments that the user defines, in order.
+    pub defines: Vec<(&'a str, &'a str)>,
+}
+
+#[derive(Clone)]
+pub struct File {
+    pub name: Arc<str>,
+    pub system: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Token<'a> {
+    pub text: &'a str,
+    pub kind: Kind,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Place {
+    pub file: u32,
+    pub line: u32,
+    /// 0 for a token that comes from a macro.
+    pub column: u32,
+    pub width: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Word,
+    Number,
+    /// A string or a character constant.
+    Quoted,
+    Punctuator,
+    Comment,
+    Newline,
+    /// All that follows `#pragma`.
+    Pragma,
+    /// The `(` of a group that is repeated later, with the group's number.
+    Group(u32),
+    /// A whole group, repeated.
+    Again(u32),
+}
+
+pub struct Lexeme<'a> {
+    pub text: &'a str,
+    pub kind: Kind,
+    /// In bytes.
+    pub at: usize,
+}
+
+/// Cuts any text into lexemes; it never fails.
+pub struct Lexer<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+pub fn scan<'a>(text: &'a str, sources: &HashMap<String, String>) -> Result<Tokens<'a>> {
+    let mut tokens = Tokens::default();
+    let mut here = Place { file: tokens.file("", false), line: 1, ..Place::default() };
+    for line in text.lines() {
+        match line.trim_start().strip_prefix('#').map(str::trim_start) {
+            Some(marker) if marker.starts_with(|c: char| c.is_ascii_digit()) => {
+                tokens.follow(marker, &mut here);
+                continue;
+            }
+            Some(directive) => tokens.directive(directive, here),
+            None => tokens.line(line, here)?,
+        }
+        here.line = here.line.saturating_add(1);
+    }
+    tokens.find_columns(sources);
+    Ok(tokens)
+}
+
+/// The tokens of a short text, all at one place.
+pub fn split(text: &str, place: Place) -> Vec<Token<'_>> {
+    let code = Lexer::new(text).filter(|lexeme| !matches!(lexeme.kind, Kind::Comment | Kind::Newline));
+    code.map(|Lexeme { text, kind, .. }| Token { text, kind, place }).collect()
+}
+
+/// The position of the bracket that closes the one at `open`, or the number of tokens.
+pub fn closing(tokens: &[Token], open: usize) -> usize {
+    let mut depth = 0;
+    let found = tokens.iter().skip(open).position(|token| {
+        depth += token.nesting();
+        depth <= 0
+    });
+    found.map_or(tokens.len(), |offset| open + offset)
+}
+
+/// The bytes that the inside of a string or character constant stands for.
+pub fn unescape(text: &str) -> Vec<u8> {
+    let (mut bytes, mut rest) = (Vec::new(), text);
+    while let Some((plain, escape)) = rest.split_once('\\') {
+        bytes.extend(plain.bytes());
+        let Some(letter) = escape.chars().next() else { return bytes };
+        let (skip, radix, most) = match letter {
+            '0'..='7' => (0, 8, 3),
+            'x' => (1, 16, 8),
+            'u' => (1, 16, 4),
+            'U' => (1, 16, 8),
+            _ => (letter.len_utf8(), 10, 0),
+        };
+        let count = escape[skip..].chars().take(most).take_while(|c| c.is_digit(radix)).count();
+        let number = u32::from_str_radix(&escape[skip..skip + count], radix).ok();
+        match (letter, number) {
+            ('u' | 'U', Some(code)) => bytes.extend(char::from_u32(code).unwrap_or('?').to_string().bytes()),
+            (_, Some(code)) => bytes.push(code as u8),
+            _ => {
+                bytes.push("abefnrtv".find(letter).map_or(letter as u8, |k| b"\x07\x08\x1b\x0c\n\r\t\x0b"[k]))
+            }
+        }
+        rest = &escape[skip + count..];
+    }
+    bytes.extend(rest.bytes());
+    bytes
+}
+
+impl Token<'_> {
+    /// 1 for an opening bracket, -1 for a closing one.
+    pub fn nesting(&self) -> i32 {
+        match self.text.as_bytes() {
+            [b'(' | b'[' | b'{'] => 1,
+            [b')' | b']' | b'}'] => -1,
+            _ => 0,
+        }
+    }
+}
+
+impl Place {
+    pub fn loc(self, files: &[File]) -> Loc {
+        let length = if self.column == 0 { 0 } else { self.width };
+        Loc { file: files[self.file as usize].name.clone(), line: self.line, column: self.column, length }
+    }
+}
+
+impl<'a> Tokens<'a> {
+    fn file(&mut self, name: &str, system: bool) -> u32 {
+        let known = self.files.iter().rposition(|file| &*file.name == name);
+        known.unwrap_or_else(|| {
+            self.files.push(File { name: name.into(), system });
+            self.files.len() - 1
+        }) as u32
+    }
+
+    /// Obeys `# LINE "FILE" FLAGS`, where flag 3 marks a system header.
+    fn follow(&mut self, marker: &str, here: &mut Place) {
+        let mut parts = Lexer::new(marker).map(|lexeme| lexeme.text);
+        here.line = parts.next().and_then(|line| line.parse().ok()).unwrap_or(0);
+        if let Some(name) = parts.next().and_then(|name| name.strip_prefix('"')?.strip_suffix('"')) {
+            let name = String::from_utf8_lossy(&unescape(name)).into_owned();
+            let system = name == "<built-in>" || parts.any(|flag| flag == "3");
+            here.file = self.file(&name, system);
+        }
+    }
+
+    fn directive(&mut self, directive: &'a str, place: Place) {
+        if self.files[place.file as usize].system {
+            return;
+        }
+        if let Some(text) = directive.strip_prefix("pragma") {
+            self.list.push(Token { text: text.trim(), kind: Kind::Pragma, place });
+        } else if let Some(define) = directive.strip_prefix("define ").and_then(|rest| rest.split_once(' ')) {
+            self.defines.extend(Some(define).filter(|(name, _)| !name.contains('(')));
+        }
+    }
+
+    fn line(&mut self, line: &'a str, place: Place) -> Result<()> {
+        let shareable = if line.len() > LONG_LINE { shareable_groups(line) } else { Vec::new() };
+        let mut shareable = shareable.into_iter().peekable();
+        let mut seen = HashMap::new();
+        let mut lexer = Lexer::new(line);
+        while let Some(Lexeme { mut text, mut kind, at }) = lexer.next() {
+            while shareable.next_if(|&(start, _)| start < at).is_some() {}
+            if let Some((_, end)) = shareable.next_if(|&(start, _)| start == at) {
+                let first = *seen.entry(&line[at..end]).or_insert(self.list.len());
+                if let Some(open) = self.list.get_mut(first) {
+                    open.kind = Kind::Group(first as u32);
+                    (text, kind, lexer.at) = ("(...)", Kind::Again(first as u32), end);
+                }
+            }
+            if kind != Kind::Comment {
+                self.list.push(Token { text, kind, place });
+            }
+            if self.list.len() > limits::TOKENS {
+                return Err(limits::passed("tokens in a file", limits::TOKENS, &place.loc(&self.files)));
+            }
+        }
+        Ok(())
+    }
+
+    fn find_columns(&mut self, sources: &HashMap<String, String>) {
+        let lines: Vec<Vec<&str>> = (self.files.iter())
+            .map(|file| sources.get(&*file.name).map(|text| text.lines().collect()).unwrap_or_default())
+            .collect();
+        for run in self.list.chunk_by_mut(|a, b| (a.place.file, a.place.line) == (b.place.file, b.place.line))
+        {
+            let Place { file, line, .. } = run[0].place;
+            match lines[file as usize].get((line as usize).wrapping_sub(1)) {
+                Some(text) if run[0].kind == Kind::Pragma && text.trim_start().starts_with('#') => {
+                    run[0].place.column = (text.len() - text.trim_start().len()) as u32 + 1;
+                    run[0].place.width = text.trim().chars().count() as u32;
+                }
+                Some(text) => align(run, text),
+                None => {}
+            }
+        }
+    }
+}
+
+/// The extents of the groups in parentheses that are surely single expressions, in order. Such a group
+/// has no comma or semicolon of its own, and starts with a bracket or has a `?`.
+fn shareable_groups(line: &str) -> Vec<(usize, usize)> {
+    let bytes = line.as_bytes();
+    let (mut groups, mut open) = (Vec::new(), Vec::<(usize, bool, bool)>::new());
+    let mut at = 0;
+    while at < bytes.len() {
+        match bytes[at] {
+            b'"' | b'\'' => at = quoted_end(bytes, at) - 1,
+            b'(' | b'[' | b'{' if open.len() > limits::BRACKETS => return Vec::new(),
+            b'(' => open.push((at, matches!(bytes.get(at + 1), Some(b'(' | b'{')), false)),
+            b'[' | b'{' => open.push((at, false, true)),
+            b')' | b']' | b'}' => match open.pop() {
+                Some((start, true, false)) if at - start > LONG_GROUP => groups.push((start, at + 1)),
+                _ => {}
+            },
+            b'?' => open.last_mut().into_iter().for_each(|group| group.1 = true),
+            b',' | b';' => open.last_mut().into_iter().for_each(|group| group.2 = true),
+            _ => {}
+        }
+        at += 1;
+    }
+    groups.sort_unstable();
+    groups
+}
+
+/// Gives columns to the tokens of one line that are also in its source: a common start and end, and
+/// between them a longest common subsequence.
+fn align(tokens: &mut [Token], source: &str) {
+    let (mut column, mut counted) = (1, 0);
+    let written: Vec<(&str, u32)> = (Lexer::new(source).filter(|lexeme| lexeme.kind != Kind::Comment))
+        .map(|lexeme| {
+            column += source[counted..lexeme.at].chars().count() as u32;
+            counted = lexeme.at;
+            (lexeme.text, column)
+        })
+        .collect();
+    let place = |token: &mut Token, (text, column): (&str, u32)| {
+        (token.place.column, token.place.width) = (column, text.chars().count() as u32);
+    };
+    let (mut tokens, mut written) = (tokens, &written[..]);
+    while tokens.first().zip(written.first()).is_some_and(|(a, b)| a.text == b.0) {
+        place(&mut tokens[0], written[0]);
+        (tokens, written) = (&mut tokens[1..], &written[1..]);
+    }
+    while tokens.last().zip(written.last()).is_some_and(|(a, b)| a.text == b.0) {
+        let (n, m) = (tokens.len() - 1, written.len() - 1);
+        place(&mut tokens[n], written[m]);
+        (tokens, written) = (&mut tokens[..n], &written[..m]);
+    }
+    let (n, m) = (tokens.len(), written.len());
+    // Where macros make most of the text, a match would be chance.
+    if n * m > ALIGNMENT_CELLS || n > 2 * m {
+        return;
+    }
+    let mut common = vec![vec![0u16; m + 1]; n + 1];
+    for (i, j) in (0..n).rev().flat_map(|i| (0..m).rev().map(move |j| (i, j))) {
+        let same = tokens[i].text == written[j].0;
+        common[i][j] = if same { common[i + 1][j + 1] + 1 } else { common[i + 1][j].max(common[i][j + 1]) };
+    }
+    let (mut i, mut j) = (0, 0);
+    while i < n && j < m {
+        if tokens[i].text == written[j].0 {
+            place(&mut tokens[i], written[j]);
+            (i, j) = (i + 1, j + 1);
+        } else if common[i + 1][j] >= common[i][j + 1] {
+            i += 1;
+        } else {
+            j += 1;
+        }
+    }
+}
+
+/// Where the string or character constant that starts at `start` ends; at the latest, with its line.
+fn quoted_end(bytes: &[u8], start: usize) -> usize {
+    let mut at = start + 1;
+    while at < bytes.len() && bytes[at] != b'\n' {
+        if bytes[at] == bytes[start] {
+            return at + 1;
+        }
+        at += if bytes[at] == b'\\' { 2 } else { 1 };
+    }
+    at.min(bytes.len())
+}
+
+/// gcc spells a letter that is not ASCII as `\U000000e9`.
+fn in_word(byte: u8) -> bool {
+    matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'$' | b'\\' | 0x80..)
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str) -> Lexer<'a> {
+        Lexer { text, at: 0 }
+    }
+}
+
+impl<'a> Iterator for Lexer<'a> {
+    type Item = Lexeme<'a>;
+
+    fn next(&mut self) -> Option<Lexeme<'a>> {
+        let mut rest = &self.text.as_bytes()[self.at..];
+        while let [b' ' | b'\t' | b'\r' | 0x0b | 0x0c, tail @ ..] | [b'\\', b'\n', tail @ ..] = rest {
+            rest = tail;
+        }
+        let at = self.text.len() - rest.len();
+        let span = |continues: fn(u8, u8) -> bool| {
+            let mut end = 1;
+            while end < rest.len() && continues(rest[end - 1], rest[end]) {
+                end += 1;
+            }
+            end
+        };
+        let (kind, length) = match rest {
+            [] => return None,
+            [b'\n', ..] => (Kind::Newline, 1),
+            [b'/', b'/', ..] => (Kind::Comment, span(|last, next| next != b'\n' || last == b'\\')),
+            [b'/', b'*', ..] => (Kind::Comment, self.text[at + 2..].find("*/").map_or(rest.len(), |n| n + 4)),
+            [b'"' | b'\'', ..] => (Kind::Quoted, quoted_end(rest, 0)),
+            [b'L' | b'u' | b'U', b'"' | b'\'', ..] => (Kind::Quoted, quoted_end(rest, 1)),
+            [b'u', b'8', b'"', ..] => (Kind::Quoted, quoted_end(rest, 2)),
+            [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => (Kind::Number, span(in_number)),
+            [first, ..] if in_word(*first) => (Kind::Word, span(|_, next| in_word(next))),
+            [b'.', b'.', b'.', ..] | [b'<', b'<', b'=', ..] | [b'>', b'>', b'=', ..] => (Kind::Punctuator, 3),
+            [b'-', b'>', ..] => (Kind::Punctuator, 2),
+            [a @ (b'+' | b'-' | b'<' | b'>' | b'&' | b'|'), b, ..] if a == b => (Kind::Punctuator, 2),
+            [b'+' | b'-' | b'*' | b'/' | b'%' | b'&' | b'|' | b'^' | b'<' | b'>' | b'=' | b'!', b'=', ..] => {
+                (Kind::Punctuator, 2)
+            }
+            _ => (Kind::Punctuator, 1),
+        };
+        self.at = at + length;
+        Some(Lexeme { text: &self.text[at..self.at], kind, at })
+    }
+}
+
+fn in_number(last: u8, next: u8) -> bool {
+    in_word(next)
+        || next == b'.'
+        || (matches!(next, b'+' | b'-') && matches!(last, b'e' | b'E' | b'p' | b'P'))
+}
