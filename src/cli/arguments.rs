@@ -53,6 +53,8 @@ pub enum Command {
         after_help = "Examples:\n  loopcheck instrument ref.c tiled.c -o checker.c\n  loopcheck instrument --header ref.c -o probes.h"
     )]
     Instrument(Instrument),
+    /// Test a compiler on generated kernels, and reduce its failures
+    Fuzz(Box<crate::fuzz::Arguments>),
     /// Print completions for a shell
     #[command(hide = true)]
     Completions { shell: clap_complete::Shell },

@@ -13,7 +13,7 @@ use clap::{CommandFactory, Parser};
 use crate::pending::order;
 use crate::session::{catch_signals, caught_signal};
 use crate::verdict::{Finding, Result, Status, Verdict};
-use crate::{kernel, model, policy, report};
+use crate::{fuzz, kernel, model, policy, report};
 
 /// Runs the command that the process's arguments give.
 pub fn main() -> ExitCode {
@@ -29,6 +29,7 @@ pub fn main() -> ExitCode {
         Command::Races(single) => races(single),
         Command::Analyze(single) => analyze(single),
         Command::Instrument(arguments) => instrument(arguments),
+        Command::Fuzz(arguments) => fuzz::main(arguments),
         Command::Completions { shell } => {
             let mut text = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "loopcheck", &mut text);
