@@ -1,0 +1,58 @@
+/* What code that is woven for the race check calls, besides team.h. */
+#ifndef LC_RACES_H
+#define LC_RACES_H
+
+#include "team.h"
+
+/* Positions in lc_argument. */
+enum {
+  LC_RACE_DATA = LC_TEAM_ARGUMENTS, /* 0 if no input's contents matter, else 1 + an lc_data */
+  LC_RACE_TRUST,   /* which reads order what follows them after what they saw: those whose `waits` is at most this */
+  LC_RACE_FORCE,   /* 0, or how lc_race_force decides branches on data */
+  LC_RACE_LENIENT, /* skip a case in which the program faults */
+  LC_RACE_EXACT,   /* never merge the records of a cell */
+  LC_RACE_EXPLAIN, /* keep the place and the strand of every access, and go on after a race */
+};
+
+enum {
+  LC_WRITES = 1,
+  LC_STRANDS = 2,  /* another thread or task may touch the cell */
+  LC_LANES = 4,    /* another SIMD lane may */
+  LC_BOUND = 8,    /* which cell it touches, or whether it runs, depends on the thread */
+  LC_PINNED = 16,  /* the same, in a program whose tasks ask which thread runs them */
+  LC_ATOMIC = 32,
+  LC_ACQUIRES = 64,
+  LC_RELEASES = 128,
+  LC_CONSTANT = 256, /* it stores a constant */
+};
+
+/* A place in the code that touches memory. Within a function they are numbered in the order of the text. */
+typedef struct {
+  int site, function;
+  short bytes, flags;
+  short update; /* accesses with the same number, if it is not 0, are parts of updates that commute */
+  short waits;  /* for a read that steers the program: 1 in a loop that only waits, else 2 */
+} lc_access;
+
+/* The first few accesses are not in the code. */
+enum { LC_SOME_ACCESS, LC_DEATH, LC_CALLER };
+
+extern const lc_access lc_accesses[];
+
+void lc_race_touch(lc_ptr p, long access);
+/* The same for each of `count` addresses, `stride` bytes apart. */
+void lc_race_run(lc_ptr p, long stride, long count, long access);
+void lc_race_block(lc_ptr p, long bytes, long access);
+void lc_race_free(lc_ptr p, long access);
+/* Notes that a branch that could hide a race was taken. */
+void lc_race_reach(long branch);
+long lc_race_force(long condition);
+
+/* Accounts for the iterations of a loop that is not run. */
+LC_INLINE void lc_race_spend(long iterations)
+{
+  if ((lc_fuel -= iterations) < 0)
+    lc_out_of_fuel(0);
+}
+
+#endif
