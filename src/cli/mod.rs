@@ -49,14 +49,41 @@ fn decide(
     (reference, transformed): (Option<&Path>, &Path),
     engine: policy::Decide,
 ) -> ExitCode {
+    let mut picture = None;
     let verdict = policy::command(&common.options(), |session| {
-        policy::all(session, &kernel::pairs(session, reference, transformed)?, engine)
+        let pairs = kernel::pairs(session, reference, transformed)?;
+        let verdict = policy::all(session, &pairs, engine)?;
+        picture = common.html.as_ref().and_then(|_| report::picture(session, &pairs, &verdict));
+        Ok(verdict)
     });
-    conclude(common, &verdict)
+    let files: Vec<&Path> = reference.into_iter().chain([transformed]).collect();
+    conclude(common, &with_page(common, verdict, &files, picture.as_ref()))
+}
+
+/// Writes the page that `--html` asks for. If that fails, the command is refused, but its verdict is told.
+fn with_page(
+    common: &Common,
+    verdict: Verdict,
+    files: &[&Path],
+    picture: Option<&report::Picture>,
+) -> Verdict {
+    let Some(path) = common.html.as_ref().filter(|_| caught_signal().is_none()) else { return verdict };
+    let sources = common.options().sources;
+    let inputs: Vec<&Path> = files.iter().copied().chain(sources.iter().map(AsRef::as_ref)).collect();
+    match save(path, &report::html(&verdict, files, picture), &inputs) {
+        Ok(()) => verdict,
+        Err(stop) => {
+            let mut refusal = Verdict::stopped(stop, verdict.engine);
+            refusal.findings[0].notes.push(format!("the verdict was `{}`", verdict.status.name()));
+            refusal.findings.extend(verdict.findings);
+            refusal
+        }
+    }
 }
 
 fn races(single: &Single) -> ExitCode {
-    conclude(&single.common, &crate::races(&single.file, &single.common.options()))
+    let verdict = crate::races(&single.file, &single.common.options());
+    conclude(&single.common, &with_page(&single.common, verdict, &[&single.file], None))
 }
 
 fn analyze(Single { file, common }: &Single) -> ExitCode {

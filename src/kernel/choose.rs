@@ -322,8 +322,7 @@ fn start_up(program: &mut Program, main: FunctionId) -> FunctionId {
     let loc = &function.loc;
     let declared = Type::Array(Type::of(Ty::Pointer).into(), Some(Expr::long(2, loc)));
     let (home, storage) = (Home::Memory, Storage::Automatic);
-    let argc = program.temporary("argc", Ty::INT, loc);
-    program.var_mut(argc).temporary = false;
+
     let argv = program.add_var(Var {
         name: "argv".into(),
         declared,
@@ -335,16 +334,13 @@ fn start_up(program: &mut Program, main: FunctionId) -> FunctionId {
     let slot = |at| Expr::index(program.mention(argv, loc), Expr::long(at, loc), Expr::long(8, loc));
     let store = |at, kind| StmtKind::Store { address: slot(at), value: Expr::new(kind, Ty::Pointer, loc) };
     let mut body = Vec::new();
-    if !function.params.is_empty() {
-        body.push(edit::declare(program, argc));
-        body.push(Stmt::new(StmtKind::Assign(argc, Expr::int(1, Ty::INT, loc)), loc));
-    }
+
     if function.params.len() > 1 {
         body.push(edit::declare(program, argv));
         let stores = [store(0, ExprKind::String(b"program".as_slice().into())), store(1, ExprKind::Int(0))];
         body.extend(stores.map(|kind| Stmt::new(kind, loc)));
     }
-    let args = [program.mention(argc, loc), program.mention(argv, loc), slot(1)];
+    let args = [Expr::int(1, Ty::INT, loc), program.mention(argv, loc), slot(1)];
     body.push(edit::call(main, args.into_iter().take(function.params.len()).collect(), None, loc));
     edit::procedure(program, "start", body, loc)
 }

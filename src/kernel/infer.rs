@@ -6,10 +6,8 @@
 
 use std::collections::HashMap;
 
-use super::edit;
-use super::footprint::{Footprint, measure};
-use super::{Pair, Role};
-use crate::ir::{BinaryOp, Expr};
+use super::{Interface, Kernel, Pair, Role, edit, interpret};
+use crate::ir::{BinaryOp, Expr, Type};
 use crate::session::Session;
 use crate::verdict::{Finding, Result};
 
@@ -151,4 +149,36 @@ impl Solver<'_> {
         point[size] = value;
         measure(&self.pair.reference, &self.pair.interface, &point, &mut self.fuel)
     }
+}
+
+#[derive(Default)]
+struct Footprint {
+    /// The largest subscript written, by input and dimension.
+    reach: HashMap<(usize, usize), i128>,
+    /// The stores to inputs.
+    stores: u64,
+}
+
+fn measure(kernel: &Kernel, interface: &Interface, point: &[i64], fuel: &mut u64) -> Option<Footprint> {
+    let mut strides = Vec::new();
+    for input in &interface.inputs {
+        let (mut ty, mut own) = (&input.ty, Vec::new());
+        while let Type::Array(element, _) = ty {
+            own.push(interface.evaluate(&element.bytes(&input.loc)?, point)?.max(1));
+            ty = element;
+        }
+        strides.push(own);
+    }
+    let mut footprint = Footprint::default();
+    interpret::writes(kernel, interface, point, fuel, &mut |write| {
+        let Some((input, mut offset)) = write.cell else { return true };
+        footprint.stores += 1;
+        for (dimension, stride) in strides[input].iter().enumerate() {
+            let reach = footprint.reach.entry((input, dimension)).or_default();
+            *reach = (offset / stride).max(*reach);
+            offset %= stride;
+        }
+        true
+    })?;
+    Some(footprint)
 }

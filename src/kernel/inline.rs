@@ -80,7 +80,8 @@ impl Helper {
                 .any(|construct| directive.has(construct)),
             kind => matches!(kind, StmtKind::Label(_)),
         };
-        if holds(&function.body, &needs_frame) {
+        // What depends on the arguments of `main` must stay visible.
+        if function.name == "main" || holds(&function.body, &needs_frame) {
             return None;
         }
         let body = returns_last(function.body.clone())?;

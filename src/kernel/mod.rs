@@ -8,7 +8,7 @@
 //! | give each subject an entry that takes exactly the ports | `entry` |
 //! | inline helpers and tidy up | `inline`, `tidy`, `scalars` |
 //! | tell sizes from data, and apply the options | `roles`, `constraints` |
-//! | find the sizes that only a specification names | `infer`, `footprint` |
+//! | find the sizes that only a specification names | `infer`, `interpret` |
 
 mod alias;
 mod annotation;
@@ -17,10 +17,10 @@ mod constraints;
 mod digest;
 pub mod edit;
 mod entry;
-mod footprint;
 mod infer;
 mod inline;
 mod interface;
+pub mod interpret;
 mod noise;
 mod outer;
 mod outside;

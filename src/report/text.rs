@@ -39,7 +39,7 @@ pub fn text(verdict: &Verdict, colour: bool) -> String {
     text
 }
 
-fn summary(verdict: &Verdict) -> &'static str {
+pub(super) fn summary(verdict: &Verdict) -> &'static str {
     match (verdict.status, verdict.engine) {
         (Status::Verified, "races") => "no schedule has a race",
         (Status::Verified, "prove") => "the programs compute the same outputs, for all data and all sizes",
@@ -52,7 +52,7 @@ fn summary(verdict: &Verdict) -> &'static str {
 }
 
 /// What was run, in a line or two.
-fn coverage(verdict: &Verdict) -> Vec<String> {
+pub(super) fn coverage(verdict: &Verdict) -> Vec<String> {
     let mut ranges: Vec<(&str, i64, i64)> = Vec::new();
     for (name, value) in verdict.sizes.iter().flat_map(|sizes| &sizes.0) {
         match ranges.iter_mut().find(|range| range.0 == name) {
