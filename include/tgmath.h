@@ -1,0 +1,72 @@
+/* Type-generic mathematics in plain C11; the compilers' own headers use extensions that lang-c lacks. */
+#ifndef _TGMATH_H
+#define _TGMATH_H 1
+
+#include <complex.h>
+#include <math.h>
+
+/* A zero of the type that an argument counts as: an integer counts as a double. */
+#define _TG_ZERO(x) _Generic((x), float: 0.0f, float _Complex: 0.0f * _Complex_I, default: 0.0 * (x))
+#define _TG_REAL(f, x) _Generic(x, float: f##f, long double: f##l, default: f)
+#define _TG_EITHER(f, c, x) \
+  _Generic(x, float _Complex: c##f, double _Complex: c, long double _Complex: c##l, default: _TG_REAL(f, x))
+
+#define sqrt(x) _TG_EITHER(sqrt, csqrt, (x))(x)
+#define exp(x) _TG_EITHER(exp, cexp, (x))(x)
+#define log(x) _TG_EITHER(log, clog, (x))(x)
+#define sin(x) _TG_EITHER(sin, csin, (x))(x)
+#define cos(x) _TG_EITHER(cos, ccos, (x))(x)
+#define tan(x) _TG_EITHER(tan, ctan, (x))(x)
+#define asin(x) _TG_EITHER(asin, casin, (x))(x)
+#define acos(x) _TG_EITHER(acos, cacos, (x))(x)
+#define atan(x) _TG_EITHER(atan, catan, (x))(x)
+#define sinh(x) _TG_EITHER(sinh, csinh, (x))(x)
+#define cosh(x) _TG_EITHER(cosh, ccosh, (x))(x)
+#define tanh(x) _TG_EITHER(tanh, ctanh, (x))(x)
+#define asinh(x) _TG_EITHER(asinh, casinh, (x))(x)
+#define acosh(x) _TG_EITHER(acosh, cacosh, (x))(x)
+#define atanh(x) _TG_EITHER(atanh, catanh, (x))(x)
+#define fabs(x) _TG_EITHER(fabs, cabs, (x))(x)
+#define carg(x) _TG_EITHER(carg, carg, (x))(x)
+#define cimag(x) _TG_EITHER(cimag, cimag, (x))(x)
+#define conj(x) _TG_EITHER(conj, conj, (x))(x)
+#define cproj(x) _TG_EITHER(cproj, cproj, (x))(x)
+#define creal(x) _TG_EITHER(creal, creal, (x))(x)
+#define pow(x, y) _TG_EITHER(pow, cpow, _TG_ZERO(x) + _TG_ZERO(y))(x, y)
+
+#define cbrt(x) _TG_REAL(cbrt, (x))(x)
+#define ceil(x) _TG_REAL(ceil, (x))(x)
+#define erf(x) _TG_REAL(erf, (x))(x)
+#define erfc(x) _TG_REAL(erfc, (x))(x)
+#define exp2(x) _TG_REAL(exp2, (x))(x)
+#define expm1(x) _TG_REAL(expm1, (x))(x)
+#define floor(x) _TG_REAL(floor, (x))(x)
+#define ilogb(x) _TG_REAL(ilogb, (x))(x)
+#define lgamma(x) _TG_REAL(lgamma, (x))(x)
+#define llrint(x) _TG_REAL(llrint, (x))(x)
+#define llround(x) _TG_REAL(llround, (x))(x)
+#define log10(x) _TG_REAL(log10, (x))(x)
+#define log1p(x) _TG_REAL(log1p, (x))(x)
+#define log2(x) _TG_REAL(log2, (x))(x)
+#define logb(x) _TG_REAL(logb, (x))(x)
+#define lrint(x) _TG_REAL(lrint, (x))(x)
+#define lround(x) _TG_REAL(lround, (x))(x)
+#define nearbyint(x) _TG_REAL(nearbyint, (x))(x)
+#define rint(x) _TG_REAL(rint, (x))(x)
+#define round(x) _TG_REAL(round, (x))(x)
+#define tgamma(x) _TG_REAL(tgamma, (x))(x)
+#define trunc(x) _TG_REAL(trunc, (x))(x)
+#define ldexp(x, n) _TG_REAL(ldexp, (x))(x, n)
+#define scalbn(x, n) _TG_REAL(scalbn, (x))(x, n)
+#define atan2(x, y) _TG_REAL(atan2, _TG_ZERO(x) + _TG_ZERO(y))(x, y)
+#define copysign(x, y) _TG_REAL(copysign, _TG_ZERO(x) + _TG_ZERO(y))(x, y)
+#define fdim(x, y) _TG_REAL(fdim, _TG_ZERO(x) + _TG_ZERO(y))(x, y)
+#define fmax(x, y) _TG_REAL(fmax, _TG_ZERO(x) + _TG_ZERO(y))(x, y)
+#define fmin(x, y) _TG_REAL(fmin, _TG_ZERO(x) + _TG_ZERO(y))(x, y)
+#define fmod(x, y) _TG_REAL(fmod, _TG_ZERO(x) + _TG_ZERO(y))(x, y)
+#define hypot(x, y) _TG_REAL(hypot, _TG_ZERO(x) + _TG_ZERO(y))(x, y)
+#define nextafter(x, y) _TG_REAL(nextafter, _TG_ZERO(x) + _TG_ZERO(y))(x, y)
+#define remainder(x, y) _TG_REAL(remainder, _TG_ZERO(x) + _TG_ZERO(y))(x, y)
+#define fma(x, y, z) _TG_REAL(fma, _TG_ZERO(x) + _TG_ZERO(y) + _TG_ZERO(z))(x, y, z)
+
+#endif

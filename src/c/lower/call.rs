@@ -63,7 +63,10 @@ impl<'a> Lower<'a> {
         }
         let mut site = Site { arguments, used, loc };
         match (direct, symbol) {
-            (Some(_), Some(Symbol::Intrinsic(definition))) => self.expand(&definition.node, site),
+            (Some(_), Some(Symbol::Intrinsic(definition))) => {
+                let value = self.expand(&definition.node, site)?;
+                self.charge(value.nodes(), *span).map(|()| value)
+            }
             (Some(name), Some(Symbol::Function(declared))) => self.call_named(name, declared, site),
             (Some(name), _) if self.session.is_none() => {
                 invalid(format!("`{name}` is not declared"), &site.loc)

@@ -151,6 +151,7 @@ impl<'a> Lower<'a> {
                 self.note_constant(name, &value);
                 Ok(value)
             }
+            Some(Symbol::Value(value @ Operand { form: Form::Lanes(_), .. })) => Ok(value),
             Some(Symbol::Value(value)) => self.charge(value.nodes(), span).map(|()| value),
             Some(Symbol::Function(declared)) => Ok(match self.body_of(name) {
                 Some(id) => {
