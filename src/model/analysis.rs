@@ -205,8 +205,8 @@ fn renaming(from: &Set, to: &Space) -> MultiAff {
     MultiAff::identity(&from.space().map_from_domain_and_range(to))
 }
 
-/// Without the list of parameters, which is the same throughout.
+/// Without the list of parameters, which is the same throughout, nor the parentheses round each result.
 fn braces(object: &impl ToString) -> String {
     let text = object.to_string();
-    text[text.find('{').unwrap_or(0)..].to_owned()
+    text[text.find('{').unwrap_or(0)..].replace("[(", "[").replace("), (", ", ").replace(")]", "]")
 }

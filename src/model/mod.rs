@@ -15,6 +15,8 @@ mod scop;
 mod slices;
 mod state;
 mod versions;
+#[cfg(test)]
+mod versions_tests;
 mod writers;
 
 pub use analysis::{Analysis, analyze};
