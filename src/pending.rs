@@ -12,9 +12,6 @@ fn absent<T>() -> Result<T> {
 
 pub mod order {
     use super::*;
-    pub fn check(_: &Session, _: &Pair) -> Result<Verdict> {
-        absent()
-    }
     pub fn header(_: &Session, _: &Pair) -> Result<String> {
         absent()
     }

@@ -6,7 +6,8 @@
 use super::confirm::{Shown, confirm};
 use crate::kernel::Pair;
 use crate::options::{Engine, Math};
-use crate::pending::{order, parallel, races, values};
+use crate::order;
+use crate::pending::{parallel, races, values};
 use crate::session::Session;
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
 
