@@ -25,4 +25,4 @@ prerequisites:
 	@scripts/require autoconf:autoconf automake:automake libtoolize:libtool
 
 test-prerequisites:
-	@scripts/require g++:g++ parallel:parallel script:bsdutils
+	@scripts/require g++:g++ parallel:parallel script:bsdutils chromium:chromium
