@@ -13,6 +13,13 @@ typedef struct {
   lc_print re, im;
 } lc_pair;
 
+/* A register that needs its real value as well as its print. */
+#define LC_BOTH(name, type, print_type) \
+  typedef struct {                      \
+    type value;                         \
+    print_type print;                   \
+  } name
+
 /* Uninitialised, or computed from what is. The low bits are the site where it was first read. */
 #define LC_POISON (1ul << 63)
 /* A constant, held in the 62 bits below. */
@@ -58,8 +65,13 @@ typedef struct {
   long born;
 } lc_shadow;
 
-/* Defined by woven code. */
-extern const lc_values_keys lc_keys;
+/* Defined by woven code. Each of its units has its own lc_keys, so that the compiler knows them. */
+extern const lc_values_keys lc_shared_keys;
+#ifdef LC_VALUES_RUNTIME
+#define lc_keys lc_shared_keys
+#else
+static const lc_values_keys lc_keys;
+#endif
 extern const int lc_tuned;
 /* For each input: 1 if its contents are sampled, plus 2 if those of its rows are. */
 extern const unsigned char lc_sampled[];
@@ -90,6 +102,7 @@ lc_print lc_convert(unsigned code, enum lc_type from, lc_print a);
 /* A pure function. `key` stands for its name and types; `name` has no suffix for a precision if `in_library`. */
 lc_print lc_call(unsigned code, uint64_t key, const char *name, int in_library, int count, const lc_print *arguments);
 lc_pair lc_pair_unary(unsigned code, lc_pair a);
+lc_pair lc_pair_conjugate(unsigned code, lc_pair a);
 lc_pair lc_pair_binary(unsigned code, lc_pair a, lc_pair b);
 lc_pair lc_pair_convert(unsigned code, enum lc_type from, lc_pair a);
 lc_print lc_pair_compare(unsigned code, lc_pair a, lc_pair b);
@@ -102,6 +115,7 @@ lc_pair lc_pair_load(unsigned code, lc_ptr p);
 void lc_pair_store(unsigned code, lc_ptr p, lc_pair value);
 void lc_copy_prints(lc_ptr to, lc_ptr from, long bytes, int site);
 void lc_fill_prints(lc_ptr to, int byte, long bytes, int site);
+void lc_free_prints(lc_ptr block, int site);
 /* One print for all the cells of a block. */
 lc_print lc_digest(lc_ptr p, long bytes, int site);
 /* The real address of a cell that has a real value as well as a print. If that `steers`, it must not be poison. */
@@ -139,6 +153,13 @@ LC_INLINE int lc_decide(int condition, int holds)
   lc_outcomes[condition] |= 1 << holds;
   return holds;
 }
+
+#define LC_DECIDED(condition, value)        \
+  __extension__({                           \
+    __auto_type lc_tested = value;          \
+    lc_decide(condition, lc_tested != 0);   \
+    lc_tested;                              \
+  })
 
 /* The minimum or maximum of two real values, as a condition on sampled data. */
 #define LC_DECIDE_PICK(type, condition, a, order, b)                                  \
@@ -234,14 +255,13 @@ LC_INLINE void lc_hurried_store(unsigned code, lc_ptr p, lc_print value)
   }
 }
 
-/* The print of the cell at `p`, for `trips` accesses that are `stride` bytes apart, each of which reaches from
- * `below` bytes below its cell to `above` bytes above it; or null. */
-LC_ALWAYS lc_print *lc_span(enum lc_type type, lc_ptr p, long stride, long trips, long below, long above)
+/* The print of the cell at `p`, for `trips` accesses that are `stride` bytes apart; or null. */
+LC_ALWAYS lc_print *lc_span(enum lc_type type, lc_ptr p, long stride, long trips)
 {
   long size = 1 << lc_shift_of(type), reach;
   if (stride & (size - 1) || __builtin_mul_overflow(stride, trips - 1, &reach) || reach < -LC_BIAS || reach > LC_BIAS)
     return 0;
-  long lo = (stride < 0 ? reach : 0) - below, hi = (stride < 0 ? 0 : reach) + size + above;
+  long lo = stride < 0 ? reach : 0, hi = (stride < 0 ? 0 : reach) + size;
   lc_print *cells = lc_cells(type, p, lo, hi);
   return LC_UNLIKELY(!cells) && lc_prepare(type, p, lo, hi) ? lc_cells(type, p, lo, hi) : cells;
 }

@@ -98,6 +98,8 @@ lc_print lc_call(unsigned code, uint64_t key, const char *name, int in_library, 
 
 lc_pair lc_pair_unary(unsigned code, lc_pair a) { return (lc_pair){lc_unary(code, a.re), lc_unary(code, a.im)}; }
 
+lc_pair lc_pair_conjugate(unsigned code, lc_pair a) { return (lc_pair){a.re, lc_unary(code, a.im)}; }
+
 lc_pair lc_pair_convert(unsigned code, enum lc_type from, lc_pair a)
 {
   return (lc_pair){lc_convert(code, from, a.re), lc_convert(code, from, a.im)};
@@ -120,7 +122,7 @@ static lc_pair real_product(unsigned code, lc_pair a, lc_pair b)
 
 static lc_pair real_quotient(unsigned code, lc_pair a, lc_pair b)
 {
-  lc_pair conjugate = {b.re, lc_unary(lc_recode(code, LC_NEG), b.im)}, product = real_product(code, a, conjugate);
+  lc_pair conjugate = lc_pair_conjugate(lc_recode(code, LC_NEG), b), product = real_product(code, a, conjugate);
   lc_print norm = real_product(code, b, conjugate).re;
   return (lc_pair){lc_binary(code, product.re, norm), lc_binary(code, product.im, norm)};
 }

@@ -48,12 +48,13 @@ void lc_on_birth(lc_object *object)
 
 void lc_on_extent(lc_object *object, long lo, long hi) { (void)object, (void)lo, (void)hi; }
 
-void lc_on_death(lc_object *object)
+void lc_on_death(lc_object *object) { lc_shadows[object - lc_objects] = (lc_shadow){0}; }
+
+void lc_free_prints(lc_ptr block, int site)
 {
-  int is_too_soon = object->heap && lc_outlives_arm(&lc_shadows[object - lc_objects]);
-  if (is_too_soon)
-    lc_suspect("freed", object->origin->site, 0);
-  lc_shadows[object - lc_objects] = (lc_shadow){0};
+  if (!is_foreign(block) && lc_outlives_arm(lc_shadow_of(block)))
+    lc_suspect("freed", site, 0);
+  lc_free(block, site);
 }
 
 /* ---- Making prints ---- */

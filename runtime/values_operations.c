@@ -129,6 +129,9 @@ lc_print lc_choose(enum lc_type type, uint64_t condition, lc_print yes, lc_print
     result = lc_field_add(y, lc_field_mul(condition, lc_field_sub(x, y)));
     if (!lc_is_floating(type))
       result = is_bit(yes) && is_bit(no) ? lc_truth(result) : lc_tagged(result);
+    /* Under real math an integer and a floating value can share a print, and only the integer may have a tag. */
+    if (lc_keys.real && !lc_is_truth(result))
+      yes = x, no = y;
   }
   if (lc_rules == LC_LAWS)
     lc_remember(LC_CHOOSE, result, condition, yes, no);

@@ -2,6 +2,7 @@
 #ifndef LC_VALUES_PARTS_H
 #define LC_VALUES_PARTS_H
 
+#define LC_VALUES_RUNTIME
 #include "values.h"
 
 /* With LC_POISON: the value is uninitialised for some outcomes of branches on data, which may never occur. */

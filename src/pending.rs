@@ -20,13 +20,6 @@ pub mod order {
     }
 }
 
-pub mod values {
-    use super::*;
-    pub fn check(_: &Session, _: &Pair, _: Math, _: &[Vec<i64>]) -> Result<Verdict> {
-        absent()
-    }
-}
-
 pub mod races {
     use super::*;
     pub struct Outcome {

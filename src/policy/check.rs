@@ -7,8 +7,9 @@ use super::confirm::{Shown, confirm};
 use crate::kernel::Pair;
 use crate::options::{Engine, Math};
 use crate::order;
-use crate::pending::{parallel, races, values};
+use crate::pending::{parallel, races};
 use crate::session::Session;
+use crate::values;
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
 
 /// The one schedule of code that runs in serial order.

@@ -1,0 +1,428 @@
+//! Decides, for each register and class of cells, whether it holds a real value, a print, or both.
+//!
+//! What is *free* ranges over all data, and has only a print. A branch on it runs both arms, which makes all that
+//! they change free too. But addresses and loop conditions must be real, and so must the condition of a branch
+//! whose arms cannot both run. Every input that reaches one of those is *sampled*: it keeps its print and gets a
+//! real value as well. An input that one kernel needs sampled is sampled in both, so that they branch alike.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::live::{Liveness, Registers};
+use super::sampling::Sampled;
+use crate::flow::{Flow, Node, Origin, accesses};
+use crate::ir::{
+    Callee, Expr, ExprKind, FunctionId, Home, LabelId, Loop, Pure, Stmt, StmtKind, Storage, Ty, Type, VarId,
+    walk,
+};
+use crate::kernel::{Kernel, Pair, Role, Side};
+use crate::options::Math;
+use crate::session::Session;
+use crate::verdict::{Finding, Result};
+
+pub struct Classes<'a> {
+    pub kernel: &'a Kernel,
+    /// Its data is what is free or comes from a sampled input.
+    pub flow: Flow<'a>,
+    pub live: Liveness,
+    pub real: bool,
+    free: HashSet<Node>,
+    /// The classes of cells that have prints.
+    printed: HashSet<Node>,
+    /// Whether any input is sampled.
+    pub samples: bool,
+}
+
+/// What a register, or a function's result, is in woven code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Hold {
+    Value,
+    Print,
+    Both,
+}
+
+/// An `if` whose condition may turn out to be free.
+struct Branch {
+    condition: Vec<Node>,
+    /// What it changes; `None` if its arms cannot both run.
+    changes: Option<Vec<Node>>,
+}
+
+pub fn classify<'a>(session: &Session, pair: &'a Pair, math: Math) -> Result<([Classes<'a>; 2], Sampled)> {
+    let mut sides = Side::BOTH.map(|side| Classes::new(pair, side, math));
+    let branches = [sides[0].branches(), sides[1].branches()];
+    let mut sampled = Sampled::none(&pair.interface);
+    loop {
+        session.proceed()?;
+        let before = sampled.clone();
+        for (classes, branches) in sides.iter_mut().zip(&branches) {
+            classes.sample(pair, branches, &mut sampled)?;
+        }
+        if sampled == before {
+            break;
+        }
+    }
+    for classes in &mut sides {
+        classes.samples = !sampled.is_empty();
+        if classes.free.iter().any(|&node| !classes.flow.carries_data(node)) {
+            classes.flow.add_data(classes.free.iter().copied());
+        }
+        classes.find_printed();
+    }
+    Ok((sides, sampled))
+}
+
+impl<'a> Classes<'a> {
+    pub fn hold(&self, node: Node, ty: Ty) -> Hold {
+        if ty == Ty::Pointer || ty == Ty::Void {
+            Hold::Value
+        } else if self.free.contains(&node) {
+            Hold::Print
+        } else if self.flow.carries_data(node) || (self.real && ty.is_floating()) {
+            Hold::Both
+        } else {
+            Hold::Value
+        }
+    }
+
+    pub fn register(&self, var: VarId) -> Hold {
+        self.hold(Node::Var(var), self.kernel.program.var(var).ty())
+    }
+
+    /// What a store of type `ty` to `address` must write.
+    pub fn cell(&self, address: &Expr, ty: Ty) -> Hold {
+        let classes = if ty == Ty::Pointer { Vec::new() } else { self.flow.cells(address, ty) };
+        if !classes.iter().any(|class| self.printed.contains(class)) {
+            Hold::Value
+        } else if classes.iter().all(|class| self.free.contains(class)) {
+            Hold::Print
+        } else {
+            Hold::Both
+        }
+    }
+
+    /// What a copy or a fill at `address` must write. Pointers are real, and may be copied without ever being read.
+    pub fn block(&self, address: &Expr, pair: &Pair) -> Hold {
+        let classes = self.flow.all_cells(address);
+        let only_numbers = |origin| {
+            let declared = match origin {
+                Origin::Input(input) => &pair.interface.inputs[input].ty,
+                Origin::Var(var) => &self.kernel.program.var(var).declared,
+                Origin::Heap(var) => match &self.kernel.program.var(var).declared {
+                    Type::Pointer(target) => target,
+                    _ => return false,
+                },
+                _ => return false,
+            };
+            declared.dimensions().1.scalar().is_some_and(|ty| ty.is_floating())
+        };
+        if !classes.iter().any(|class| self.printed.contains(class)) {
+            Hold::Value
+        } else if classes.iter().all(|class| self.free.contains(class))
+            && self.flow.origins(address).into_iter().all(only_numbers)
+        {
+            Hold::Print
+        } else {
+            Hold::Both
+        }
+    }
+
+    /// Whether the expression has no real value.
+    pub fn is_free(&self, expr: &Expr) -> bool {
+        self.flow.sources(expr).iter().any(|node| self.free.contains(node))
+    }
+
+    pub fn is_free_node(&self, node: Node) -> bool {
+        self.free.contains(&node)
+    }
+
+    /// The registers that the statements within `stmt` set.
+    pub fn assigned(&self, stmt: &Stmt) -> Registers {
+        let mut assigned = Registers::new();
+        walk(std::slice::from_ref(stmt), &mut |inner| {
+            assigned.extend(inner.assigned());
+            if let StmtKind::Declare(var, _) = inner.kind
+                && self.kernel.program.var(var).home != Home::Memory
+            {
+                assigned.insert(var);
+            }
+        });
+        assigned
+    }
+
+    /// The classes of cells that `stmt` may write, in its calls too, but for objects that die with it.
+    pub fn written(&self, stmt: &'a Stmt) -> Vec<Node> {
+        let (mut written, mut own) = (BTreeSet::new(), BTreeSet::new());
+        self.walk_with_callees(stmt, &mut |inner, is_called| match &inner.kind {
+            StmtKind::Store { address, value } => written.extend(self.flow.cells(address, value.ty)),
+            StmtKind::Copy { to, .. } | StmtKind::Fill { to, .. } => written.extend(self.flow.all_cells(to)),
+            StmtKind::Declare(var, _) if self.kernel.program.var(*var).storage == Storage::Automatic => {
+                own.insert(Origin::Var(*var));
+            }
+            StmtKind::Allocate { result, .. } if !is_called => drop(own.insert(Origin::Heap(*result))),
+            _ => {}
+        });
+        written
+            .into_iter()
+            .filter(|node| !matches!(node, Node::Cells(origin, _) if own.contains(origin)))
+            .collect()
+    }
+
+    fn new(pair: &'a Pair, side: Side, math: Math) -> Classes<'a> {
+        let kernel = pair.kernel(side);
+        let flow = Flow::new(kernel, &pair.interface);
+        let mut branches_on_data = false;
+        kernel.walk(&mut |stmt| {
+            if let StmtKind::If(condition, ..) | StmtKind::Loop(Loop { condition, .. }) = &stmt.kind {
+                branches_on_data = branches_on_data || flow.is_data(condition);
+            }
+        });
+        let live = if branches_on_data { Liveness::of(kernel) } else { Liveness::default() };
+        let (free, printed) = Default::default();
+        Classes { kernel, flow, live, real: math == Math::Real, free, printed, samples: false }
+    }
+
+    /// The branches on data, and those on what these change.
+    fn branches(&self) -> Vec<Branch> {
+        let mut pending = Vec::new();
+        for id in self.kernel.program.reachable(self.kernel.entry) {
+            walk(&self.kernel.program.function(id).body, &mut |stmt| {
+                if let StmtKind::If(condition, ..) = &stmt.kind {
+                    pending.push((id, stmt, self.flow.sources(condition)));
+                }
+            });
+        }
+        let (mut branches, mut changed) = (Vec::<Branch>::new(), HashSet::new());
+        loop {
+            let is_data = |node: &Node| self.flow.carries_data(*node) || changed.contains(node);
+            let (found, rest): (Vec<_>, _) =
+                pending.into_iter().partition(|(.., nodes)| nodes.iter().any(is_data));
+            if found.is_empty() {
+                return branches;
+            }
+            pending = rest;
+            for (function, stmt, condition) in found {
+                let kept = &self.assigned(stmt) & self.live.after(stmt);
+                let changes = || kept.into_iter().map(Node::Var).chain(self.written(stmt)).collect();
+                branches.push(Branch {
+                    condition,
+                    changes: self.can_run_both_arms(function, stmt).then(changes),
+                });
+            }
+            changed = self.flow.forward(branches.iter().flat_map(|it| it.changes.iter().flatten().copied()));
+        }
+    }
+
+    /// Each arm must be entered at its top and left at its end, keep its objects to itself, and never give way to
+    /// another thread. Recursion that ends on data would never end.
+    fn can_run_both_arms(&self, function: FunctionId, stmt: &'a Stmt) -> bool {
+        let mut can = !leaves(stmt, false);
+        self.walk_with_callees(stmt, &mut |inner, _| match &inner.kind {
+            StmtKind::Exit(_) | StmtKind::Call { callee: Callee::Runtime(_), .. } => can = false,
+            StmtKind::Call { callee, .. } => can &= !self.flow.callees(callee).contains(&function),
+            _ => {}
+        });
+        let inside = Mentions::of(std::slice::from_ref(stmt), None);
+        if !can || (inside.labels.is_empty() && inside.targets.is_empty() && inside.declared.is_empty()) {
+            return can;
+        }
+        let outside = Mentions::of(&self.kernel.program.function(function).body, Some(stmt));
+        let escapes = |var| outside.addressed.contains(var) && !outside.declared.contains(var);
+        inside.targets.is_subset(&inside.labels)
+            && inside.labels.is_disjoint(&outside.targets)
+            && !inside.declared.iter().any(escapes)
+    }
+
+    /// Visits the statements within `stmt`, and then, saying so, those of the functions that they may enter.
+    fn walk_with_callees(&self, stmt: &'a Stmt, visit: &mut impl FnMut(&'a Stmt, bool)) {
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![(std::slice::from_ref(stmt), false)]);
+        while let Some((block, is_called)) = pending.pop() {
+            walk(block, &mut |inner| {
+                visit(inner, is_called);
+                if let StmtKind::Call { callee, .. } = &inner.kind {
+                    let new = self.flow.callees(callee).into_iter().filter(|&id| seen.insert(id));
+                    pending.extend(new.map(|id| (&self.kernel.program.function(id).body[..], true)));
+                }
+            });
+        }
+    }
+
+    /// Finds what is free while `sampled` is, and adds to that the inputs that then have to be real.
+    fn sample(&mut self, pair: &Pair, branches: &[Branch], sampled: &mut Sampled) -> Result<()> {
+        let inputs = self.input_nodes(pair);
+        let unsampled = inputs.iter().filter(|(input, rows, _)| !sampled.has(*input, *rows)).map(|it| it.2);
+        self.free = self.flow.forward(unsampled.chain([Node::Unknown]));
+        let mut open: Vec<&Branch> = Vec::new();
+        loop {
+            let is_free = |branch: &&Branch| branch.condition.iter().any(|node| self.free.contains(node));
+            let now: Vec<_> = branches.iter().filter(is_free).collect();
+            if now.len() == open.len() {
+                break;
+            }
+            open = now;
+            let changed = open.iter().flat_map(|branch| branch.changes.iter().flatten());
+            self.free = self.flow.forward(self.free.iter().chain(changed).copied());
+        }
+        let mut needed = self.flow.backward(self.pointer_sources());
+        loop {
+            let is_needed = |node: &Node| needed.contains(node) || self.flow.bounds(*node);
+            let (real, rest): (Vec<_>, _) = open
+                .into_iter()
+                .partition(|it| it.changes.as_ref().is_none_or(|nodes| nodes.iter().any(is_needed)));
+            if real.is_empty() {
+                break;
+            }
+            open = rest;
+            needed
+                .extend(self.flow.backward(real.iter().flat_map(|branch| branch.condition.iter().copied())));
+        }
+        let is_needed = |node: Node| needed.contains(&node) || self.flow.bounds(node);
+        if is_needed(Node::Unknown) {
+            return Err(self.steered_by_unknown(&is_needed).undecided());
+        }
+        inputs.into_iter().filter(|it| is_needed(it.2)).for_each(|(input, rows, _)| sampled.add(input, rows));
+        Ok(())
+    }
+
+    /// Each input that is data, whether the node is for its rows, and the node.
+    fn input_nodes(&self, pair: &Pair) -> Vec<(usize, bool, Node)> {
+        let mut nodes = Vec::new();
+        for (at, (input, &param)) in pair.interface.inputs.iter().zip(&self.kernel.entry().params).enumerate()
+        {
+            match input.role {
+                Role::Size { .. } => {}
+                Role::Scalar => nodes.push((at, false, Node::Var(param))),
+                Role::Array { .. } => {
+                    nodes.push((at, false, Node::Cells(Origin::Input(at), Ty::Void)));
+                    nodes.push((at, true, Node::Cells(Origin::Rows(at), Ty::Void)));
+                }
+            }
+        }
+        nodes
+    }
+
+    /// A pointer is real even if it is never followed.
+    fn pointer_sources(&self) -> Vec<Node> {
+        let mut nodes = Vec::new();
+        self.kernel.walk(&mut |stmt| {
+            for expr in stmt.exprs() {
+                let mut pointers = vec![expr];
+                expr.walk(&mut |e| {
+                    if !matches!(e.kind, ExprKind::Load(_) | ExprKind::Index { .. }) {
+                        pointers.extend(e.operands());
+                    }
+                });
+                nodes.extend(
+                    pointers.into_iter().filter(|e| e.ty == Ty::Pointer).flat_map(|e| self.flow.sources(e)),
+                );
+            }
+        });
+        nodes
+    }
+
+    fn steered_by_unknown(&self, is_needed: &dyn Fn(Node) -> bool) -> Finding {
+        let mut calls = Vec::new();
+        self.kernel.walk(&mut |stmt| {
+            let is_wanted = stmt.assigned().is_none_or(|var| is_needed(Node::Var(var)));
+            if let StmtKind::Call { callee: Callee::External(external), .. } = &stmt.kind {
+                calls.push((!is_wanted, external.name.clone(), stmt.loc.clone()));
+            }
+            for expr in stmt.exprs() {
+                expr.walk(&mut |e| {
+                    if let ExprKind::Apply(Pure::Uninterpreted(name), _) = &e.kind {
+                        calls.push((!is_wanted, name.clone(), e.loc.clone()));
+                    }
+                });
+            }
+        });
+        let (_, name, loc) = calls.into_iter().min_by_key(|call| call.0).unwrap_or_default();
+        Finding::new(
+            "no-body",
+            format!("`{name}` has no body here, and what it gives decides an address or a jump"),
+        )
+        .at(&loc)
+        .note("add the file that defines it with --source")
+    }
+
+    /// Cells that one access may touch must all have prints, if any has.
+    fn find_printed(&mut self) {
+        let mut groups: BTreeSet<Vec<Node>> = BTreeSet::new();
+        let mut printed = HashSet::new();
+        self.kernel.walk(&mut |stmt| {
+            for (address, ty) in accesses(stmt) {
+                let classes = self.flow.cells(address, ty);
+                if self.real && ty.is_floating() {
+                    printed.extend(classes.iter().copied());
+                }
+                groups.insert(classes);
+            }
+            let blocks =
+                stmt.exprs().into_iter().filter(|e| e.ty == Ty::Pointer).flat_map(|e| self.flow.all_cells(e));
+            match stmt.kind {
+                StmtKind::Copy { .. } | StmtKind::Fill { .. } => drop(groups.insert(blocks.collect())),
+                StmtKind::Call { callee: Callee::External(_), .. } => printed.extend(blocks),
+                _ => {}
+            }
+        });
+        let is_number = |class: &Node| !matches!(class, Node::Cells(_, Ty::Pointer));
+        printed.extend(groups.iter().flatten().filter(|&&class| self.flow.carries_data(class)));
+        printed.retain(is_number);
+        let mut count = 0;
+        while count < printed.len() {
+            count = printed.len();
+            for group in &groups {
+                if group.iter().any(|class| printed.contains(class)) {
+                    printed.extend(group.iter().copied().filter(is_number));
+                }
+            }
+        }
+        self.printed = printed;
+    }
+}
+
+/// Whether the statement may leave by `return`, or by `break` or `continue` unless it is `in_loop`.
+pub fn leaves(stmt: &Stmt, in_loop: bool) -> bool {
+    match &stmt.kind {
+        StmtKind::Return(_) => true,
+        StmtKind::Break | StmtKind::Continue => !in_loop,
+        kind => {
+            let in_loop = in_loop || matches!(kind, StmtKind::Loop(_));
+            stmt.blocks().into_iter().flatten().any(|inner| leaves(inner, in_loop))
+        }
+    }
+}
+
+/// The labels and the variables that some statements name.
+#[derive(Default)]
+struct Mentions {
+    labels: BTreeSet<LabelId>,
+    targets: BTreeSet<LabelId>,
+    declared: BTreeSet<VarId>,
+    addressed: BTreeSet<VarId>,
+}
+
+impl Mentions {
+    fn of(block: &[Stmt], except: Option<&Stmt>) -> Mentions {
+        let mut mentions = Mentions::default();
+        mentions.add(block, except);
+        mentions
+    }
+
+    fn add(&mut self, block: &[Stmt], except: Option<&Stmt>) {
+        for stmt in block.iter().filter(|&stmt| except.is_none_or(|except| !std::ptr::eq(stmt, except))) {
+            match stmt.kind {
+                StmtKind::Label(label) => drop(self.labels.insert(label)),
+                StmtKind::Goto(label) => drop(self.targets.insert(label)),
+                StmtKind::Declare(var, _) => drop(self.declared.insert(var)),
+                _ => {}
+            }
+            for expr in stmt.exprs() {
+                expr.walk(&mut |e| {
+                    if let ExprKind::Address(var) = e.kind {
+                        self.addressed.insert(var);
+                    }
+                });
+            }
+            stmt.blocks().into_iter().for_each(|inner| self.add(inner, except));
+        }
+    }
+}
