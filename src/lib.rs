@@ -51,7 +51,7 @@ pub fn check(reference: impl AsRef<Path>, transformed: impl AsRef<Path>, options
 
 /// Compares two affine programs for all data and all sizes.
 pub fn prove(reference: impl AsRef<Path>, transformed: impl AsRef<Path>, options: &Options) -> Verdict {
-    compare(reference.as_ref(), transformed.as_ref(), options, policy::check::pair) // prove
+    compare(reference.as_ref(), transformed.as_ref(), options, policy::prove::prove)
 }
 
 /// Looks for races in one function or program, under every schedule.

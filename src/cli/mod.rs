@@ -25,7 +25,7 @@ pub fn main() -> ExitCode {
     let _ = catch_signals();
     let code = match &command {
         Command::Check(files) => decide(&files.common, files.files(), policy::check::pair),
-        Command::Prove(files) => decide(&files.common, files.files(), policy::check::pair), // prove
+        Command::Prove(files) => decide(&files.common, files.files(), policy::prove::prove),
         Command::Races(single) => races(single),
         Command::Analyze(single) => analyze(single),
         Command::Instrument(arguments) => instrument(arguments),

@@ -1,5 +1,7 @@
 //! Assignments of data to drafts of statements, whose accesses are still addresses.
 
+use std::ops::Range;
+
 use super::Control;
 use super::affine::{Form, Sum};
 use super::execute::Executor;
@@ -16,6 +18,7 @@ pub struct Draft {
     pub write: Place,
     pub operands: Operands,
     pub value: Expr,
+    pub guards: Vec<(usize, bool)>,
     pub region: Option<usize>,
     pub loc: Loc,
 }
@@ -34,8 +37,8 @@ pub struct Place {
     pub ty: Ty,
     /// The instances that make it, with the free dimensions last.
     pub on: Set,
-    /// How many of the last dimensions of `on` stand for data, and take every value that is in bounds.
-    pub keys: usize,
+    /// The dimensions of `on` that stand for data, and take every value that is in bounds.
+    pub keys: Range<usize>,
     pub certain: bool,
     pub loc: Loc,
 }
@@ -81,13 +84,13 @@ impl Executor<'_> {
 
     pub fn scalar(&self, object: usize, ty: Ty, on: &Set, loc: &Loc) -> Place {
         let (base, offset) = (Base { object, row: None, flat: false }, Form::constant(&on.space(), 0).into());
-        Place { base, offset, ty, on: on.clone(), keys: 0, certain: true, loc: loc.clone() }
+        Place { base, offset, ty, on: on.clone(), keys: 0..0, certain: true, loc: loc.clone() }
     }
 
     pub fn place(&mut self, address: &Expr, ty: Ty, on: &Set) -> Result<Place> {
         let (base, offset) = self.pointer(address, on)?;
         let (certain, loc) = (self.state.guards.is_empty(), address.loc.clone());
-        Ok(Place { base, offset, ty, on: on.clone(), keys: 0, certain, loc })
+        Ok(Place { base, offset, ty, on: on.clone(), keys: 0..0, certain, loc })
     }
 
     /// Records a statement. Under branches on data it keeps the old value unless they were all taken.
@@ -101,8 +104,8 @@ impl Executor<'_> {
             value = Expr::new(ExprKind::Select(test.into(), yes.into(), no.into()), write.ty, loc);
         }
         let (domain, loops, positions) = (self.state.domain.clone(), self.path.clone(), self.advance());
-        let (region, loc) = (self.region, loc.clone());
-        self.drafts.push(Draft { domain, loops, positions, write, operands, value, region, loc });
+        let (guards, region, loc) = (self.state.guards.clone(), self.region, loc.clone());
+        self.drafts.push(Draft { domain, loops, positions, write, operands, value, guards, region, loc });
     }
 
     /// The expression with leaves in place of its reads and of its affine parts.

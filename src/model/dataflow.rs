@@ -22,39 +22,49 @@ impl Scop {
     }
 
     pub fn sources(&self, statement: &Statement, read: &Access) -> Result<Sources> {
-        let readers = read.relation.domain();
-        if self.writers(read.array).next().is_none() {
+        let Sources { writers, mut unwritten } = self.nearest_writes(statement, read, false)?;
+        let (life, mut living) = (0..self.arrays[read.array].depth, Vec::new());
+        for (id, any) in writers {
+            let alive = life.clone().fold(any.clone(), |map, at| map.equate(Dim::In, at, Dim::Out, at));
+            if !life.is_empty() {
+                unwritten = unwritten.union(&any.subtract(&alive).domain());
+            }
+            if !alive.is_empty()? {
+                living.push((id, alive));
+            }
+        }
+        Ok(Sources { writers: living, unwritten: unwritten.coalesce().checked()? })
+    }
+
+    /// For each instance of an access, the last write to its cell before it, or else the first `after` it, by
+    /// another instance. A local is one array through all its lives.
+    pub fn nearest_writes(&self, statement: &Statement, access: &Access, after: bool) -> Result<Sources> {
+        let readers = access.relation.domain();
+        if self.writers(access.array).next().is_none() {
             return Ok(Sources { writers: Vec::new(), unwritten: readers.checked()? });
         }
         // The reader has a name of its own, since a slice has more dimensions than its statement.
         let as_reader = |map: &Map| map.set_tuple_name(Dim::In, "reader");
-        let mut schedule = UnionMap::from_map(&as_reader(&statement.schedule.add_dims(Dim::In, read.free)));
+        let time =
+            |schedule: &Map| UnionMap::from_map(&if after { schedule.neg() } else { schedule.clone() });
+        let mut schedule = time(&as_reader(&statement.schedule.add_dims(Dim::In, access.free)));
         let mut writes = UnionMap::empty(&self.context.space());
-        for (_, writer) in self.writers(read.array) {
+        for (_, writer) in self.writers(access.array) {
             writes = writes.union(&UnionMap::from_map(&writer.write.relation));
-            schedule = schedule.union(&UnionMap::from_map(&writer.schedule));
+            schedule = schedule.union(&time(&writer.schedule));
         }
-        let sink = UnionAccessInfo::from_sink(&UnionMap::from_map(&as_reader(&read.relation)));
+        let sink = UnionAccessInfo::from_sink(&UnionMap::from_map(&as_reader(&access.relation)));
         let flow = sink.set_must_source(&writes).set_schedule_map(&schedule).compute_flow();
         let (found, name) = (flow.must_dependence().reverse(), readers.tuple_name().unwrap_or_default());
-        let unwritten = flow.must_no_source().extract_map(&as_reader(&read.relation).space());
-        let mut sources =
-            Sources { writers: Vec::new(), unwritten: unwritten.domain().set_tuple_name(&name) };
-        let reader = readers.set_tuple_name("reader").space();
-        for (id, writer) in self.writers(read.array) {
-            let any = found.extract_map(&reader.map_from_domain_and_range(&writer.domain.space()));
-            let any = any.set_tuple_name(Dim::In, &name);
-            let life = 0..self.arrays[read.array].depth;
-            let alive = life.clone().fold(any.clone(), |map, at| map.equate(Dim::In, at, Dim::Out, at));
-            if !life.is_empty() {
-                sources.unwritten = sources.unwritten.union(&any.subtract(&alive).domain());
-            }
-            if !alive.is_empty()? {
-                sources.writers.push((id, alive.coalesce().checked()?));
+        let unwritten = flow.must_no_source().extract_map(&as_reader(&access.relation).space());
+        let (reader, mut writers) = (readers.set_tuple_name("reader").space(), Vec::new());
+        for (id, writer) in self.writers(access.array) {
+            let map = found.extract_map(&reader.map_from_domain_and_range(&writer.domain.space()));
+            if !map.is_empty()? {
+                writers.push((id, map.set_tuple_name(Dim::In, &name).coalesce().checked()?));
             }
         }
-        sources.unwritten = sources.unwritten.coalesce().checked()?;
-        Ok(sources)
+        Ok(Sources { writers, unwritten: unwritten.domain().set_tuple_name(&name).checked()? })
     }
 
     /// The last write to each cell of an array: for each statement that makes some, the function from cell

@@ -8,10 +8,10 @@ use std::mem;
 use super::data::Draft;
 use super::memory::Object;
 use super::state::{Register, State, if_affine, not_affine};
-use super::{Control, Loop, Origin, Region};
+use super::{Control, Loop, Origin, Region, governed_loops};
 use crate::ir::{
-    self, Callee, Clause, Construct, Directive, Expr, FunctionId, Home, LabelId, Loc, Program, Sharing, Stmt,
-    StmtKind, Ty, VarId,
+    self, Callee, Clause, Construct, Directive, Expr, ExprKind, FunctionId, Home, LabelId, Loc, Program,
+    Sharing, Stmt, StmtKind, Ty, UnaryOp, VarId,
 };
 use crate::poly::{Dim, Set};
 use crate::session::Session;
@@ -282,9 +282,13 @@ impl<'a> Executor<'a> {
             Err(stop) => {
                 if_affine::<()>(Err(stop))?;
                 self.risks.truncate(risks);
+                let (mut test, mut way) = (test, true);
+                while let ExprKind::Unary(UnaryOp::Not, operand) = &test.kind {
+                    (test, way) = (operand, !way);
+                }
                 let guard = self.remember(test)?;
-                first.guards.push((guard, true));
-                second.guards.push((guard, false));
+                first.guards.push((guard, way));
+                second.guards.push((guard, !way));
             }
         }
         let mut ends = Vec::new();
@@ -337,12 +341,14 @@ impl<'a> Executor<'a> {
             loops: self.path.clone(),
             positions: self.advance(),
             first_loop: None,
-            assigned: assigned.clone(),
+            end: 0,
+            assigned: still_shared(directive, body, assigned.clone()),
             loc: loc.clone(),
         };
         self.regions.push(region);
         self.block(body)?;
         self.region = self.regions[id].parent;
+        self.regions[id].end = self.positions[self.path.len()];
         self.regions[id].first_loop = (self.loops.len() > loops).then_some(loops);
         if directive.constructs != [Construct::Ivdep] {
             self.state
@@ -364,6 +370,44 @@ pub fn outside_assigned(blocks: &[&[Stmt]]) -> Vec<VarId> {
     }
     assigned.retain(|&var| declared.insert(var));
     assigned
+}
+
+/// Those of `candidates` that a construct assigns where neither it nor a construct in it makes them private.
+fn still_shared(directive: &Directive, body: &[Stmt], mut candidates: Vec<VarId>) -> Vec<VarId> {
+    fn collect(block: &[Stmt], candidates: &[VarId], found: &mut Vec<VarId>) {
+        for stmt in block {
+            found.extend(stmt.assigned().filter(|var| candidates.contains(var)));
+            match &stmt.kind {
+                StmtKind::Parallel(inner, body) => {
+                    found.extend(still_shared(inner, body, candidates.to_vec()))
+                }
+                _ => stmt.blocks().into_iter().for_each(|inner| collect(inner, candidates, found)),
+            }
+        }
+    }
+
+    for clause in &directive.clauses {
+        match clause {
+            Clause::Share(Sharing::Private | Sharing::FirstPrivate, vars) => {
+                candidates.retain(|var| !vars.contains(var));
+            }
+            // The original is written when the loop ends, which is safe only if the team ends there too.
+            Clause::Share(Sharing::LastPrivate, vars) if directive.has(&Construct::Parallel) => {
+                candidates.retain(|var| !vars.contains(var));
+            }
+            _ => {}
+        }
+    }
+    let mut nest = body;
+    for _ in 0..governed_loops(directive) {
+        let Some(StmtKind::Loop(code)) = nest.last().map(|stmt| &stmt.kind) else { break };
+        let stepped = outside_assigned(&[&code.step]);
+        candidates.retain(|&var| !(stepped.contains(&var) && code.condition.mentions(var)));
+        nest = &code.body;
+    }
+    let mut found = Vec::new();
+    collect(body, &candidates, &mut found);
+    found
 }
 
 pub fn tidy(set: Set) -> Result<Set> {

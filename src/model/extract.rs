@@ -76,6 +76,26 @@ pub fn extract_nest(
     })
 }
 
+/// For each input that `--range` bounds by affine expressions, its position and the set of its values.
+pub fn ranges(session: &Session, interface: &Interface, scop: &Scop) -> Result<Vec<(usize, Set)>> {
+    let (nothing, values) = (Program::default(), Set::universe(&scop.context.space().tuple("", 1)));
+    let mut executor = Executor::new(session, &nothing, Control::Static, values.clone(), Lessons::default());
+    for (position, (_, size)) in interface.sizes().enumerate() {
+        executor.bind_size(size.param, position);
+    }
+    let (value, mut ranges) = (Form::Plain(PwAff::variable(&values.space(), Dim::Set, 0)), Vec::new());
+    for (at, input) in interface.inputs.iter().enumerate() {
+        let Some((low, high)) = &input.range else { continue };
+        let (low, high) =
+            (if_affine(executor.exact(low, &values))?, if_affine(executor.exact(high, &values))?);
+        let within = |(low, high): (Form, Form)| {
+            value.sub(&low).non_negative().intersect(&high.sub(&value).non_negative())
+        };
+        ranges.extend(low.zip(high).filter(|_| executor.risks.is_empty()).map(|bounds| (at, within(bounds))));
+    }
+    Ok(ranges)
+}
+
 /// Makes passes until one learns nothing. `run` makes one, and returns the context.
 fn model(
     session: &Session,
@@ -284,7 +304,7 @@ impl Executor<'_> {
             Ok(Access { array, subscripts, relation: relation.checked()?, free, certain, loc })
         };
         let write = access(&draft.write, &draft.domain)?;
-        let domain = if draft.write.keys > 0 {
+        let domain = if !draft.write.keys.is_empty() {
             write.relation.domain().reset_tuple_id()
         } else {
             draft.domain.clone()
@@ -318,6 +338,7 @@ impl Executor<'_> {
             reads,
             indices: draft.operands.indices.iter().map(named).collect(),
             value: draft.value.clone(),
+            guards: draft.guards.iter().map(|&(object, way)| (firsts[object], way)).collect(),
             region: draft.region,
             loc: draft.loc.clone(),
         })

@@ -3,6 +3,8 @@
 //! Each term of an address goes to the outermost dimension whose stride divides it. That is exact only if
 //! every inner subscript stays within its extent, so the sizes at which one does not become a hazard.
 
+use std::ops::Range;
+
 use num_integer::Integer;
 
 use super::affine::{Form, Term, remove};
@@ -95,7 +97,7 @@ pub fn locate(object: &Object, place: &Place, on: &Set, risks: &mut Vec<Risk>) -
         |subscript: Option<Form>| subscript.unwrap_or_else(|| Form::constant(&space, 0)).function();
     let mut subscripts: Vec<PwAff> = subscripts.into_iter().map(function).collect();
     let flat = array.linearised || place.base.flat || direct.contains(&false);
-    if flat && !object.is_record && place.keys == 0 {
+    if flat && !object.is_record && place.keys.is_empty() {
         for at in (1..dimensions.len()).rev() {
             let instances = carry(&mut subscripts, at, &dimensions[at], on)?;
             let message = format!("this access can run over the end of a row of `{}`", array.name);
@@ -107,11 +109,11 @@ pub fn locate(object: &Object, place: &Place, on: &Set, risks: &mut Vec<Risk>) -
                 loc: place.loc.clone(),
             });
         }
-    } else if flat && place.keys > 0 && dimensions.len() > 1 {
+    } else if flat && !place.keys.is_empty() && dimensions.len() > 1 {
         return Err(refuse("is linearised and depends on data"));
     }
     subscripts.splice(..0, place.base.row.iter().map(Form::function));
-    let on = in_bounds(array, &subscripts, on, place.keys)?;
+    let on = in_bounds(array, &subscripts, on, &place.keys)?;
     Ok(Cell { part, subscripts, on })
 }
 
@@ -162,11 +164,11 @@ fn carry(subscripts: &mut [PwAff], at: usize, dimension: &Dimension, on: &Set) -
     Ok(failing)
 }
 
-/// Limits the last `keys` dimensions to the values that keep the subscripts within the array.
-fn in_bounds(array: &Array, subscripts: &[PwAff], on: &Set, keys: usize) -> Result<Set> {
+/// Limits the dimensions `keys` to the values that keep the subscripts within the array.
+fn in_bounds(array: &Array, subscripts: &[PwAff], on: &Set, keys: &Range<usize>) -> Result<Set> {
     let (depth, mut on) = (on.dim(Dim::Set)?, on.clone());
     for (subscript, dimension) in subscripts.iter().zip(&array.dimensions) {
-        if keys > 0 && subscript.involves_dims(Dim::In, depth - keys, keys)? {
+        if !keys.is_empty() && subscript.involves_dims(Dim::In, keys.start, keys.len())? {
             on = on.intersect(&subscript.nonneg_set());
             if let Some(extent) = &dimension.extent {
                 on = on.intersect(&subscript.lt_set(&extent.add_dims(Dim::In, depth)));

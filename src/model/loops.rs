@@ -52,6 +52,7 @@ impl Executor<'_> {
         self.state.domain = tidy(iterations)?;
         self.reachable = !self.state.domain.is_empty()?;
         let iterations = self.state.domain.clone();
+        self.loops[marks.loops].iterations = iterations.clone();
 
         self.block(&code.body)?;
         self.land(Target::Continue, loc)?;
@@ -86,11 +87,19 @@ impl Executor<'_> {
     }
 
     /// Adds a dimension to the current place, with no constraint on it.
-    pub fn enter_loop(&mut self, record: Loop) -> Form {
+    pub fn enter_loop(
+        &mut self,
+        name: String,
+        iterator: Option<VarId>,
+        step: i64,
+        followers: Vec<VarId>,
+        loc: &Loc,
+    ) -> Form {
         self.positions.push(0);
         self.path.push(self.loops.len());
-        self.loops.push(record);
         self.state.domain = self.state.domain.add_dims(Dim::Set, 1);
+        let iterations = self.state.domain.clone();
+        self.loops.push(Loop { name, iterator, step, followers, iterations, loc: loc.clone() });
         Form::Plain(PwAff::variable(&self.state.domain.space(), Dim::Set, self.path.len() - 1))
     }
 
@@ -124,7 +133,7 @@ impl Executor<'_> {
         let (first, step) = iterator.map_or((Form::constant(&outer, 0), 1), |(_, first, step)| (first, step));
         let name = var.map_or(format!("c{}", depth - 1), |var| self.program.var(var).name.clone());
         let followers = guesses.iter().map(|guess| guess.var).filter(|&other| Some(other) != var).collect();
-        let value = self.enter_loop(Loop { name, iterator: var, step, followers, loc: loc.clone() });
+        let value = self.enter_loop(name, var, step, followers, loc);
         let first = first.map(false, &|leaf| leaf.add_dims(Dim::In, 1));
         let (distance, stride) = (value.sub(&first).times(step.signum().into()), i128::from(step).abs());
         let all =

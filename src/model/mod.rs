@@ -21,10 +21,11 @@ mod writers;
 
 pub use analysis::{Analysis, analyze};
 pub use dataflow::Sources;
-pub use extract::{extract, extract_nest};
+pub use extract::{extract, extract_nest, ranges};
 pub use hazards::ValidSizes;
 pub use scop::{
     Access, Array, Control, Dimension, Hazard, Leaf, Loop, Origin, Parameter, Region, Scop, Statement,
+    governed_loops,
 };
 pub use slices::{CHOSEN, LOOKUP};
 pub use state::NOT_AFFINE;

@@ -1,6 +1,6 @@
 //! Affine code as statements, each with its instances, its place in time, and the cells that it touches.
 
-use crate::ir::{Directive, Expr, ExprKind, Loc, Ty, VarId};
+use crate::ir::{Clause, Construct, Directive, Expr, ExprKind, Loc, Ty, VarId};
 use crate::poly::{Dim, Map, PwAff, Set, Space};
 
 /// A static control part. Every set in it has the same parameters, in the order of `parameters`.
@@ -93,6 +93,8 @@ pub struct Statement {
     pub indices: Vec<PwAff>,
     /// What is stored. Its leaves are literals and those that [`Statement::leaf`] explains.
     pub value: Expr,
+    /// The branches on data around it, outermost first: the array that holds each condition, and the way taken.
+    pub guards: Vec<(usize, bool)>,
     /// The innermost region around it.
     pub region: Option<usize>,
     pub loc: Loc,
@@ -143,6 +145,8 @@ pub struct Loop {
     pub step: i64,
     /// The other registers that step with it.
     pub followers: Vec<VarId>,
+    /// An unnamed set over the iterators up to this one. It may go on past a `break`.
+    pub iterations: Set,
     pub loc: Loc,
 }
 
@@ -156,9 +160,11 @@ pub struct Region {
     pub loops: Vec<usize>,
     /// As [`Statement::positions`]; it comes before all that it holds.
     pub positions: Vec<usize>,
+    /// The position, at its depth, of what follows it.
+    pub end: usize,
     /// The first loop in it.
     pub first_loop: Option<usize>,
-    /// The registers declared outside it and assigned in it that are control, and so are in no statement.
+    /// The control registers, which are in no statement, that it assigns and neither declares nor makes private.
     pub assigned: Vec<VarId>,
     pub loc: Loc,
 }
@@ -175,7 +181,26 @@ pub struct Hazard {
     pub loc: Loc,
 }
 
+/// How many nested loops a directive governs.
+pub fn governed_loops(directive: &Directive) -> usize {
+    use Construct::{CilkFor, Distribute, For, Ivdep, Loop, Simd, Taskloop};
+    let governs =
+        [For, Loop, Simd, Ivdep, Taskloop, Distribute, CilkFor].iter().any(|kind| directive.has(kind));
+    let count =
+        |clause: &Clause| if let Clause::Collapse(count) = clause { Some(*count as usize) } else { None };
+    directive.clauses.iter().find_map(count).unwrap_or(governs.into())
+}
+
 impl Scop {
+    /// When an instance runs: its statement's schedule, without the padding.
+    pub fn time(&self, statement: &Statement, instance: &[i64]) -> Vec<i64> {
+        let mut time = vec![statement.positions[0] as i64];
+        for ((&id, value), &position) in statement.loops.iter().zip(instance).zip(&statement.positions[1..]) {
+            time.extend([value * self.loops[id].step.signum(), position as i64]);
+        }
+        time
+    }
+
     /// The space of an array's cells.
     pub fn cells(&self, array: usize) -> Space {
         let array = &self.arrays[array];

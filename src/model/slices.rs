@@ -9,8 +9,8 @@ use std::collections::HashSet;
 use super::affine::{Form, Sum, Term};
 use super::data::{Operands, Place};
 use super::execute::Executor;
-use super::state::{Register, not_affine};
-use super::{Control, Dimension, Loop};
+use super::state::{Base, Register, State, not_affine};
+use super::{Control, Dimension};
 use crate::ir::{BinaryOp, Expr, ExprKind, External, Literal, Loc, Pure, Ty, UnaryOp, VarId};
 use crate::poly::{Dim, PwAff, Set};
 use crate::verdict::{Finding, Result};
@@ -80,11 +80,19 @@ impl Executor<'_> {
                 values.push(self.datum(arg, &on, &mut operands)?);
                 continue;
             }
-            let (start, option) = (self.block_at(arg)?, format!("{name}:{}", at + 1));
-            let spans = self.spans(&start, callee.bytes.get(at).and_then(Option::as_ref))?;
+            let (option, bytes) =
+                (format!("{name}:{}", at + 1), callee.bytes.get(at).and_then(Option::as_ref));
+            let reads =
+                callee.read_only.get(at) == Some(&true) && !self.session.options.writes.contains(&option);
+            if reads && self.has_data(arg) {
+                values.push(self.gather_block(arg, bytes, &mut operands)?);
+                continue;
+            }
+            let start = self.block_at(arg)?;
+            let spans = self.spans(&start, bytes)?;
             if self.session.options.writes.contains(&option) {
                 written.push((option, start, spans));
-            } else if callee.read_only.get(at) == Some(&true) {
+            } else if reads {
                 values.push(operands.read(spread(&start, &spans)?));
             } else {
                 let message = format!("`{name}` has no body, and may or may not write this array");
@@ -139,6 +147,22 @@ impl Executor<'_> {
         let slice = self.keyed(&pattern, &keys, ty, &on.add_dims(Dim::Set, keys.len()))?;
         args.insert(0, operands.read(slice));
         Ok(Expr::new(ExprKind::Apply(Pure::Runtime(LOOKUP.into()), args), ty, &address.loc))
+    }
+
+    /// A block that begins at subscripts that depend on data.
+    fn gather_block(
+        &mut self,
+        address: &Expr,
+        bytes: Option<&Expr>,
+        operands: &mut Operands,
+    ) -> Result<Expr> {
+        let ((pattern, keys), on) = (self.pattern(address), self.state.domain.clone());
+        let mut args = keys.iter().map(|key| self.datum(key, &on, operands)).collect::<Result<Vec<_>>>()?;
+        let start = self.keyed(&pattern, &keys, Ty::Void, &on.add_dims(Dim::Set, keys.len()))?;
+        let start = self.of_numbers(start)?;
+        let block = spread(&start, &self.spans(&start, bytes)?)?;
+        args.insert(0, operands.read(Place { base: Base { flat: start.base.flat, ..block.base }, ..block }));
+        Ok(Expr::new(ExprKind::Apply(Pure::Runtime(LOOKUP.into()), args), start.ty, &address.loc))
     }
 
     /// A write at subscripts that depend on data: every cell is written, most with its old value.
@@ -207,15 +231,19 @@ impl Executor<'_> {
         if self.risks.len() > risks {
             return Err(not_affine(&pattern.loc, "this subscript depends on data and may wrap around"));
         }
-        Ok(Place { keys: keys.len(), certain: false, ..place? })
+        Ok(Place { keys: first..first + keys.len(), certain: false, ..place? })
     }
 
     /// The first cell of a block of numbers.
     fn block_at(&mut self, address: &Expr) -> Result<Place> {
-        let mut place = self.place(address, Ty::Void, &self.state.domain.clone())?;
+        let place = self.place(address, Ty::Void, &self.state.domain.clone())?;
+        self.of_numbers(place)
+    }
+
+    fn of_numbers(&self, mut place: Place) -> Result<Place> {
         let object = &self.objects[place.base.object];
         if object.is_record || object.parts[0].by_rows != place.base.row.is_some() {
-            return Err(not_affine(&address.loc, "a block of structs or pointers is not affine"));
+            return Err(not_affine(&place.loc, "a block of structs or pointers is not affine"));
         }
         place.ty = object.parts[0].element;
         Ok(place)
@@ -232,7 +260,7 @@ impl Executor<'_> {
 
     /// The shape of a block of `bytes`; with none, of the array or row that `start` is the beginning of.
     fn spans(&mut self, start: &Place, bytes: Option<&Expr>) -> Result<Vec<Span>> {
-        let (space, depth) = (start.on.space(), self.path.len());
+        let (space, depth) = (start.on.space(), start.on.dim(Dim::Set)?);
         let array = self.objects[start.base.object].parts[0].clone();
         let dimensions = &array.dimensions[usize::from(array.by_rows)..];
         let lifted = |function: &PwAff| Form::Plain(function.add_dims(Dim::In, depth));
@@ -291,9 +319,9 @@ impl Executor<'_> {
         Ok(())
     }
 
-    fn invent_loop(&mut self, loc: &Loc) -> super::state::State {
+    fn invent_loop(&mut self, loc: &Loc) -> State {
         let (before, name) = (self.state.clone(), format!("c{}", self.path.len()));
-        self.enter_loop(Loop { name, iterator: None, step: 1, followers: Vec::new(), loc: loc.clone() });
+        self.enter_loop(name, None, 1, Vec::new(), loc);
         before
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod check;
 mod confirm;
+pub mod prove;
 
 use std::collections::BTreeSet;
 use std::thread;

@@ -2,7 +2,7 @@
 
 use std::ffi::{c_char, c_int};
 
-use super::context::{current, failure};
+use super::context::current;
 use super::ffi::{Argument, Raw, Returned};
 use super::*;
 
@@ -24,11 +24,8 @@ impl Val {
 
     /// `None` for a fraction, an infinity, NaN, or an integer that does not fit.
     pub fn to_i64(&self) -> Result<Option<i64>> {
-        if !self.is_int()? {
-            return Ok(None);
-        }
-        let text = self.to_string();
-        if text.starts_with('(') { Err(failure()) } else { Ok(text.parse().ok()) }
+        let fits = self.is_int()? && self.abs().le(&Val::int(i64::MAX))?;
+        fits.then(|| self.numerator()).transpose()
     }
 
     /// The value of what must be a small integer.

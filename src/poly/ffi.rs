@@ -265,6 +265,7 @@ macro_rules! answer {
 answer! {
     bool, c_int, |raw| (raw >= 0).then_some(raw > 0);
     usize, c_int, |raw| usize::try_from(raw).ok();
+    i64, c_long, Some;
 }
 
 /// A name that isl keeps.

@@ -275,3 +275,14 @@ isl! { Id:
     fn parse(ctx, str: &str) -> Id = isl_id_read_from_str;
     fn name(self as keep) -> Option<String> = isl_id_get_name;
 }
+
+isl! { Val:
+    fn numerator(self as keep) -> Result<i64> = isl_val_get_num_si;
+}
+isl! { PwAff:
+    fn reset_tuple_id(self, dim: Dim) -> PwAff = isl_pw_aff_reset_tuple_id;
+}
+
+isl! { MultiAff:
+    fn reset_tuple_id(self, dim: Dim) -> MultiAff = isl_multi_aff_reset_tuple_id;
+}

@@ -10,6 +10,7 @@ pub mod c;
 mod context;
 mod count;
 mod derived;
+mod evaluate;
 mod ffi;
 mod function;
 mod map;
@@ -18,6 +19,7 @@ mod set;
 
 pub use context::{TOO_HARD, attempt, bounded, watched};
 pub use count::Count;
+pub use evaluate::{Formula, Membership};
 use ffi::{isl, object};
 pub use polynomial::Polynomial;
 

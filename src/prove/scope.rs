@@ -1,0 +1,69 @@
+//! The sizes that a proof must cover, and the sizes at which a model cannot speak for its program.
+
+use super::Gap;
+use crate::kernel::{Interface, Role};
+use crate::model::{Hazard, Origin, Scop};
+use crate::poly::{Dim, Map, Set, Val};
+use crate::verdict::{Finding, Result};
+
+/// The sizes at which the reference is defined and modelled, and gaps for those at which it is only defined.
+pub fn sizes(interface: &Interface, reference: &Scop) -> Result<(Set, Vec<Gap>)> {
+    let valid = reference.valid_sizes()?;
+    let request = |request: &[(usize, i64)]| {
+        interface.sizes().enumerate().fold(valid.defined.clone(), |sizes, (position, (at, size))| {
+            let given = if let Role::Size { value, .. } = size.role { value } else { None };
+            let asked = request.iter().find(|(input, _)| *input == at).map(|(_, value)| *value);
+            asked
+                .or(given)
+                .map_or(sizes.clone(), |value| sizes.fix_val(Dim::Param, position, &Val::int(value)))
+        })
+    };
+    let requested = interface.requests.iter().map(|one| request(one)).reduce(|all, more| all.union(&more));
+    let wanted = requested.unwrap_or_else(|| request(&[])).coalesce();
+    Ok((wanted.intersect(&valid.exact).coalesce(), gaps(valid.doubts, &wanted)?))
+}
+
+/// Where the transformed program may fail, or leave what the caller has given it.
+pub fn hazards(reference: &Scop, transformed: &Scop, sizes: &Set) -> Result<Vec<Gap>> {
+    let mut hazards = transformed.hazards()?;
+    for (id, array) in transformed.arrays.iter().enumerate() {
+        if array.dimensions.iter().all(|dimension| dimension.extent.is_some()) {
+            continue;
+        }
+        let (allowed, message) = match array.origin {
+            Origin::Input(_) => {
+                (reach(reference, id), "this access can go further into `{}` than the reference does")
+            }
+            _ => (Set::empty(&transformed.cells(id)), "the extent of `{}` is not affine"),
+        };
+        for access in transformed.statements.iter().flat_map(|s| s.accesses()).filter(|a| a.array == id) {
+            // A subscript that is data is checked against the reference's own.
+            let beyond = access.relation.subtract_range(&allowed);
+            let (sizes, message, loc) =
+                (beyond.params(), message.replace("{}", &array.name), access.loc.clone());
+            hazards.push(Hazard { fails: false, sizes, message, loc });
+        }
+    }
+    gaps(hazards, sizes)
+}
+
+/// The cells that a bare pointer is known to have: those up to the last that the reference touches.
+fn reach(reference: &Scop, array: usize) -> Set {
+    let touched = reference.touched(array);
+    let mut earlier = Map::lex_ge(&touched.space());
+    if reference.arrays[array].by_rows {
+        earlier = earlier.equate(Dim::In, 0, Dim::Out, 0);
+    }
+    touched.apply(&earlier)
+}
+
+fn gaps(hazards: Vec<Hazard>, sizes: &Set) -> Result<Vec<Gap>> {
+    let mut gaps = Vec::new();
+    for hazard in hazards {
+        let sizes = hazard.sizes.intersect(sizes);
+        if !sizes.is_empty()? {
+            gaps.push(Gap { sizes, finding: Finding::new("unproved", hazard.message).at(&hazard.loc) });
+        }
+    }
+    Ok(gaps)
+}
