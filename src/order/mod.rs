@@ -19,6 +19,7 @@ mod reference;
 mod runs;
 mod shapes;
 mod sums;
+mod tiles;
 mod weave;
 
 use matching::{Matcher, Operations};
@@ -27,6 +28,7 @@ use pattern::Pattern;
 use reference::{Host, Reference};
 use runs::Runs;
 use shapes::Shapes;
+use tiles::{Known, Tiles};
 use weave::Weaver;
 
 use crate::emit::{self, Style, Tables};
@@ -125,6 +127,9 @@ impl<'a> Checker<'a> {
         }
         let widths = if narrow { self.reference.narrow()? } else { self.reference.wide() };
         let mut weaver = self.weaver(Shapes::new(TUNED_ROOM), Some(Runs::new(&widths.bytes)));
+        let &Checker { session, reference, objects, operations, .. } = self;
+        weaver.tiles =
+            Tiles::plan(&Known { session, reference, widths: &widths.bytes, objects, operations })?;
         let (mut tables, metered) = (Tables::default(), self.session.options.tuned == Tuned::Always);
         let kernel = self.kernel(Style { metered, ..Style::default() }, &mut tables, &mut weaver)?;
         let text = [
@@ -132,6 +137,7 @@ impl<'a> Checker<'a> {
             self.reference.text(&widths, Host::Harness)?,
             weaver.shapes.definitions("static "),
             weaver.runs.as_ref().map_or(Ok(String::new()), |runs| runs.definitions(self.reference))?,
+            std::mem::take(&mut weaver.tiles.definitions),
             kernel,
         ];
         let harness = run::harness(self.reference.pair, &[Side::Transformed], &mut tables)?;
@@ -162,7 +168,7 @@ impl<'a> Checker<'a> {
 
     fn weaver(&self, shapes: Shapes, runs: Option<Runs>) -> Weaver<'a> {
         let &Checker { reference, operations, objects, flow, .. } = self;
-        Weaver { reference, operations, objects, flow, shapes, runs }
+        Weaver { reference, operations, objects, flow, shapes, runs, tiles: Tiles::default() }
     }
 
     fn kernel(&self, style: Style, tables: &mut Tables, weaver: &mut Weaver) -> Result<String> {

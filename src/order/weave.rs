@@ -6,6 +6,7 @@ use super::pattern;
 use super::reference::{Reference, input_tag};
 use super::runs::Runs;
 use super::shapes::{Argument, Shapes};
+use super::tiles::Tiles;
 use crate::emit::{Held, Printer, Weave};
 use crate::flow::{Flow, Node};
 use crate::ir::{Expr, ExprKind, FunctionId, Loc, Pure, Stmt, StmtKind, VarId};
@@ -19,6 +20,7 @@ pub struct Weaver<'a> {
     pub shapes: Shapes,
     /// Present if whole runs are checked at once.
     pub runs: Option<Runs>,
+    pub tiles: Tiles,
 }
 
 impl Weaver<'_> {
@@ -56,7 +58,12 @@ impl Weaver<'_> {
 
 impl Weave for Weaver<'_> {
     fn statement(&mut self, out: &mut Printer, stmt: &Stmt) -> Result<bool> {
-        if let Some(operation) = self.operations.get(stmt) {
+        if let Some(check) = self.tiles.take(stmt) {
+            let arguments = out.arguments(self, &check.arguments)?;
+            out.open(format!("if (!{}({arguments}))", check.function));
+            out.statement(self, stmt)?;
+            out.close();
+        } else if let Some(operation) = self.operations.get(stmt) {
             self.operation(out, stmt, operation)?;
         } else if let Some((var, origin)) = objects::born(stmt) {
             out.plain_statement(self, stmt)?;

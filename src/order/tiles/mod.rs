@@ -1,0 +1,230 @@
+//! Checks whole loop nests at once, in time that follows their surface and not their volume.
+//!
+//! This is PolyCheck's optimisation of full tiles (section 5), taken further: any affine nest qualifies, be it a
+//! full tile, a partial one, or a loop over tiles, and nothing at all runs for its inside. `skeleton` and `nest`
+//! map its operations to instances of the reference, `legality` proves the order within it, and `surface` writes
+//! the C that compares the versions that enter and stores those that leave.
+//!
+//! Why it is exact: if the entering states hold, then every cell has just one, so the versions that the nest
+//! makes of a cell follow on from that one without a gap. They are made once each and in order, with each read
+//! between the write that it needs and the next. So Algorithm B would pass every operation, and end with the
+//! leaving states. In any other case nothing is stored and the nest runs with its usual checks, which alone
+//! report faults. Nests with scalar temporaries, or versions that are not affine, always do.
+
+mod legality;
+mod live;
+mod nest;
+mod skeleton;
+mod surface;
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, HashMap};
+
+use legality::{Piece, States, later};
+use live::{After, changed};
+use nest::Nest;
+use skeleton::Skeleton;
+
+use super::matching::Operations;
+use super::objects::Objects;
+use super::reference::Reference;
+use crate::flow::maybe_unset;
+use crate::ir::{Expr, Stmt, StmtKind, VarId, walk};
+use crate::model;
+use crate::options::Tuned;
+use crate::poly::{self, Dim, Set, Val};
+use crate::session::Session;
+use crate::verdict::{Result, Stop};
+
+/// What the order engine knows of a pair.
+pub struct Known<'a> {
+    pub session: &'a Session,
+    pub reference: &'a Reference<'a>,
+    /// By array, the bytes in a version.
+    pub widths: &'a [u32],
+    pub objects: &'a Objects,
+    pub operations: &'a Operations,
+}
+
+/// The nests of the transformed program that have a bulk check.
+#[derive(Default)]
+pub struct Tiles {
+    /// C that needs the shadows and the vector code before it.
+    pub definitions: String,
+    checks: HashMap<*const Stmt, Check>,
+}
+
+/// A call that returns 1 if it has done all that running the nest would.
+pub struct Check {
+    pub function: String,
+    pub arguments: Vec<Expr>,
+}
+
+/// Below this many operations, the vector code is done before the analysis would be.
+const LEAST_WORK: i64 = 300_000_000;
+
+/// The analysis of a nest costs about the square of its operations, as they stand in the text. This is the most for
+/// all nests together at the least work, and it grows with the work.
+const ALLOWANCE: f64 = 40.0;
+const MOST_ALLOWANCE: f64 = 2000.0;
+
+/// In isl's operations, for each unit of that cost.
+const EFFORT: u64 = 200_000;
+
+impl Tiles {
+    /// A nest that is too hard is left alone, silently.
+    pub fn plan(known: &Known) -> Result<Tiles> {
+        let mut tiles = Tiles::default();
+        let Reference { scop, writers, versions: Some(versions), .. } = known.reference else {
+            return Ok(tiles);
+        };
+        let Some((sizes, mut allowance)) = known.demand()? else { return Ok(tiles) };
+        let Some(states) = poly::attempt(10 * EFFORT, || States::of(scop, writers, versions))? else {
+            return Ok(tiles);
+        };
+        let mut done = BTreeSet::new();
+        for candidate in known.candidates() {
+            let cost = candidate.operations.pow(2);
+            if cost as f64 > allowance || candidate.outer.iter().any(|outer| done.contains(outer)) {
+                continue;
+            }
+            let Some(skeleton) = Skeleton::of(known, candidate.nest) else { continue };
+            if skeleton
+                .parameters
+                .iter()
+                .any(|(_, value)| candidate.unset.iter().any(|&var| value.mentions(var)))
+            {
+                continue;
+            }
+            let function = format!("lc_nest_{}", tiles.checks.len());
+            let analysis = poly::bounded(EFFORT * (cost as u64 + 4), || {
+                let Some(nest) = Nest::of(known, &skeleton)? else { return Ok(None) };
+                allowance -= cost as f64;
+                let Some(piece) = states.piece(&nest)? else { return Ok(None) };
+                if !repays(&states, &nest, &piece, &sizes)? {
+                    return Ok(None);
+                }
+                Ok(Some((surface::definition(known, &states, &nest, piece, &function)?, nest.parameters)))
+            });
+            match analysis {
+                Ok(Some((definition, parameters))) => {
+                    tiles.definitions += &definition;
+                    let arguments = parameters.into_iter().map(|(_, value)| value).collect();
+                    tiles.checks.insert(std::ptr::from_ref(candidate.nest), Check { function, arguments });
+                    done.insert(std::ptr::from_ref(candidate.nest));
+                }
+                Ok(None) | Err(Stop::Undecided(_) | Stop::Refused(_)) => known.session.proceed()?,
+                Err(stop) => return Err(stop),
+            }
+        }
+        Ok(tiles)
+    }
+
+    /// The check of a nest, the first time that it is asked for.
+    pub fn take(&mut self, stmt: &Stmt) -> Option<Check> {
+        self.checks.remove(&std::ptr::from_ref(stmt))
+    }
+}
+
+/// A loop with loops in it, which leaves no register for later code to read.
+struct Candidate<'a> {
+    nest: &'a Stmt,
+    /// The loops around it.
+    outer: Vec<*const Stmt>,
+    depth: usize,
+    operations: usize,
+    /// The registers that its function may read before it sets them.
+    unset: BTreeSet<VarId>,
+}
+
+impl<'a> Known<'a> {
+    /// The name in the model of the size that an expression always equals.
+    fn size(&self, value: &Expr) -> Option<String> {
+        let input = self.objects.input(value)?;
+        let position = self.reference.pair.interface.sizes().position(|(at, _)| at == input)?;
+        Some(self.reference.scop.parameters[position].name.clone())
+    }
+
+    /// The sizes of the longest run that is asked for, and the analysis that it repays; `None` if it repays none.
+    fn demand(&self) -> Result<Option<(Set, f64)>> {
+        if self.session.options.tuned == Tuned::Always {
+            return Ok(Some((self.reference.scop.context.clone(), 4.0 * ALLOWANCE)));
+        }
+        let Some(instances) = model::instances(self.reference.scop)? else { return Ok(None) };
+        let (interface, mut longest) = (&self.reference.pair.interface, None);
+        let mut most = LEAST_WORK;
+        for request in interface.requests.iter().map(Vec::as_slice).chain([&[][..]]) {
+            let mut sizes = self.reference.scop.context.clone();
+            for (position, (input, _)) in interface.sizes().enumerate() {
+                if let Some((_, value)) = request.iter().find(|(at, _)| *at == input) {
+                    sizes = sizes.fix_val(Dim::Param, position, &Val::int(*value));
+                }
+            }
+            if !sizes.is_empty()? {
+                let work = instances.at(&sizes.from_params().sample_point())?.unwrap_or(0);
+                if work >= most {
+                    (most, longest) = (work, Some(sizes));
+                }
+            }
+        }
+        Ok(longest.map(|sizes| (sizes, MOST_ALLOWANCE.min(ALLOWANCE * most as f64 / LEAST_WORK as f64))))
+    }
+
+    /// The deepest first, so a nest comes before those in it, and of those the simplest, as a full tile is.
+    fn candidates(&self) -> Vec<Candidate<'a>> {
+        let (kernel, mut found) = (&self.reference.pair.transformed, Vec::new());
+        for id in kernel.program.reachable(kernel.entry) {
+            let body = &kernel.program.function(id).body;
+            self.collect(body, &After::Nothing, &[], &maybe_unset(&kernel.program, body), &mut found);
+        }
+        found.sort_by_key(|candidate| (Reverse(candidate.depth), candidate.operations));
+        found
+    }
+
+    /// Returns how deep in loops the block's operations lie, plus one; 0 if it has none.
+    fn collect(
+        &self,
+        block: &'a [Stmt],
+        after: &After,
+        outer: &[*const Stmt],
+        unset: &BTreeSet<VarId>,
+        found: &mut Vec<Candidate<'a>>,
+    ) -> usize {
+        let depths = block.iter().enumerate().map(|(at, stmt)| {
+            let after = After::Block(&block[at + 1..], after);
+            let StmtKind::Loop(repeat) = &stmt.kind else {
+                let inner =
+                    stmt.blocks().into_iter().map(|inner| self.collect(inner, &after, outer, unset, found));
+                return inner.fold(usize::from(self.operations.get(stmt).is_some()), usize::max);
+            };
+            let around = [outer, &[std::ptr::from_ref(stmt)]].concat();
+            let depth = self.collect(&repeat.body, &After::Turn(repeat, &after), &around, unset, found);
+            let nest = std::slice::from_ref(stmt);
+            if depth > 1 && !changed(nest).into_iter().any(|var| after.reads(var)) {
+                let mut operations = 0;
+                walk(nest, &mut |stmt| operations += usize::from(self.operations.get(stmt).is_some()));
+                found.push(Candidate {
+                    nest: stmt,
+                    outer: outer.to_vec(),
+                    depth,
+                    operations,
+                    unset: unset.clone(),
+                });
+            }
+            depth + usize::from(depth > 0)
+        });
+        depths.fold(0, usize::max)
+    }
+}
+
+/// Whether the nest can pass at these sizes while it writes some cell twice. If not, its surface is its volume.
+fn repays(states: &States, nest: &Nest, piece: &Piece, sizes: &Set) -> Result<bool> {
+    let doubts = piece.all_doubts(&nest.context);
+    for made in states.made(piece).values() {
+        let twice = made.intersect(&made.preimage_multi_aff(&later(made, 1))).intersect_params(sizes);
+        if !twice.params().remove_unknown_divs().is_subset(&doubts)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
