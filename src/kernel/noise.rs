@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::choose::{all, main};
 use super::uses::{Uses, holds};
-use crate::ir::{Callee, ExprKind, External, FunctionId, Loc, Program, Stmt, StmtKind, Storage, VarId, walk};
+use crate::ir::{Callee, ExprKind, External, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Ty, VarId, walk};
 
 const HARMLESS: &[&str] = &[
     "printf",
@@ -92,6 +92,18 @@ impl Noise {
             StmtKind::Free(_) | StmtKind::Return(_) => !self.ending.contains(&stmt.loc),
             _ => true,
         }
+    }
+
+    /// Whether the statement is a call that only prints, and may print data that some code has `changed`.
+    pub fn shows(&self, program: &Program, stmt: &Stmt, changed: &Uses) -> bool {
+        if !matches!(stmt.kind, StmtKind::Call { .. }) || self.counts(stmt) {
+            return false;
+        }
+        let uses = Uses::deep(program, std::slice::from_ref(stmt));
+        let is_data = |var: VarId| program.var(var).ty() == Ty::Pointer || !changed.counters.contains(&var);
+        let is_shown = |var: VarId| uses.reads(var) && !uses.declared.contains(&var) && !self.idle.contains(&var);
+        let may_change = |var: VarId| changed.changes(var) || program.var(var).ty() == Ty::Pointer;
+        uses.mentioned().into_iter().any(|var| is_shown(var) && is_data(var) && may_change(var))
     }
 
     fn add_counting(&self, block: &[Stmt], uses: &mut Uses) {

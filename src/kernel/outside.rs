@@ -9,7 +9,9 @@ use super::noise::Noise;
 use super::signature;
 use crate::ir::{Callee, FunctionId, Loc, Program, Stmt, StmtKind, walk_mut};
 use crate::options::Options;
-use crate::verdict::{Finding, Result};
+use crate::verdict::{Finding, Result, Stop};
+
+pub const MAKE_ALIKE: &str = "make this code the same in both files, or move it between #pragma scop and #pragma endscop";
 
 pub fn compare(
     options: &Options,
@@ -44,20 +46,14 @@ pub fn compare(
         scope.push(format!("the files also differ outside the function, at {theirs}; that is not checked"));
         return Ok(());
     }
-    let message = "the files differ outside the code that is compared, in a way that could affect the data";
     let name = &programs[0].function(anchors[0].entries[0]).name;
-    let advice = match regions {
-        true => "make this code the same in both files, or move it between #pragma scop and #pragma endscop"
-            .into(),
-        false => {
-            format!("make this code the same in both files, or pass --function {name} to compare only that")
-        }
-    };
-    Err(Finding::new("outside", message)
-        .at(&theirs)
-        .label(&ours, "in the reference")
-        .note(advice)
-        .undecided())
+    let alone = format!("make this code the same in both files, or pass --function {name} to compare only that");
+    Err(difference([ours, theirs], if regions { MAKE_ALIKE } else { &alone }))
+}
+
+pub fn difference([ours, theirs]: [Loc; 2], advice: &str) -> Stop {
+    let message = "the files differ outside the code that is compared, in a way that could affect the data";
+    Finding::new("outside", message).at(&theirs).label(&ours, "in the reference").note(advice).undecided()
 }
 
 /// The functions of one name in both programs that lead to the code to compare, and `main`.

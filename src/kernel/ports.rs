@@ -11,7 +11,7 @@ use super::digest::same_code;
 use super::outer::{self, Outer};
 use super::signature::{describe, same_layout};
 use super::uses::Uses;
-use crate::ir::{Expr, Home, Loc, Program, StmtKind, Storage, Ty, Type, Var, VarId};
+use crate::ir::{Expr, Home, Loc, Program, Storage, Ty, Type, Var, VarId};
 use crate::options::Options;
 use crate::verdict::{Finding, Result, Stop};
 
@@ -87,6 +87,11 @@ impl<'a> Group<'a> {
         self.0.iter().all(|outer| outer.is_some_and(&test))
     }
 
+    /// Whether it counts loops, and is set before it is read.
+    fn is_counter(self) -> bool {
+        self.any(|outer| outer.counter) && !self.any(|outer| outer.incoming)
+    }
+
     fn reference(self, test: impl Fn(&Outer) -> bool) -> bool {
         self.0[0].is_some_and(test)
     }
@@ -139,7 +144,7 @@ impl<'a> Planner<'a> {
         let named = self.is_named(&var.name);
         let scalar = matches!(var.home, Home::Register(_)) || var.declared.scalar().is_some();
         let wanted = self.options.outputs.contains(&var.name);
-        let seen = group.any(|outer| outer.observed || (outer.open && !self.is_counter(group)));
+        let seen = group.any(|outer| outer.observed || (outer.open && !group.is_counter()));
         let seen = seen || (group.both(|outer| outer.used) && group.any(|outer| outer.carried));
         let live = wanted || (group.any(|outer| outer.changed) && seen);
         let given = group.any(|outer| outer.set_outside || (outer.open && !outer.has_initialiser()));
@@ -169,7 +174,7 @@ impl<'a> Planner<'a> {
         }
         let by_convention = var.storage != Storage::Automatic && !self.has_other_results;
         let written = group.reference(|outer| outer.changed);
-        let result = written && (self.subjects[0].is_specified || by_convention) && !self.is_counter(group);
+        let result = written && (self.subjects[0].is_specified || by_convention) && !group.is_counter();
         self.share(group, live || result, None)
     }
 
@@ -320,20 +325,6 @@ impl<'a> Planner<'a> {
     fn same_initialiser(&self, group: Group) -> bool {
         let [Some(ours), Some(theirs)] = group.0 else { return false };
         same_code([(self.program(0), &ours.init), (self.program(1), &theirs.init)])
-    }
-
-    /// Whether it is an integer that is set before it is read, as the counter of a loop is.
-    fn is_counter(&self, group: Group) -> bool {
-        let counts = |(side, outer): (usize, &Outer)| {
-            let mut found = false;
-            self.program(side).walk_from(self.subjects[side].entry, &mut |stmt| {
-                if let StmtKind::Loop(l) = &stmt.kind {
-                    found |= l.condition.mentions(outer.var) && Uses::of(&l.init).stored.contains(&outer.var);
-                }
-            });
-            found
-        };
-        !group.any(|outer| outer.incoming) && group.sides().any(counts)
     }
 
     fn is_named(&self, name: &str) -> bool {

@@ -7,10 +7,10 @@
 use std::ops::Range;
 
 use super::digest::{Digester, is_code};
-use super::edit;
 use super::noise::Noise;
+use super::{edit, outside};
 use super::uses::{Uses, holds};
-use crate::ir::{Block, Expr, ExprKind, FunctionId, Loc, Marker, Program, Stmt, StmtKind, Ty, walk};
+use crate::ir::{Block, FunctionId, Loc, Marker, Program, Stmt, StmtKind, walk};
 use crate::verdict::{Finding, Result};
 
 /// Some statements of one block. The path holds, for each statement around it, its position and which of its
@@ -56,22 +56,34 @@ pub fn outline_matching(programs: [&mut Program; 2], hosts: [FunctionId; 2]) -> 
     }
     let mut regions = Vec::new();
     for spans in spans.iter().rev() {
-        let mut outlined = [FunctionId(0); 2];
-        for side in [0, 1] {
-            let program = &mut *programs[side];
-            outlined[side] = outline(program, hosts[side], &spans[side])?;
-            // What the reference prints halfway is a result, so it may not be dropped.
-            let shows = |stmt: &Stmt| side == 0 && reads_arrays(program, stmt);
-            let is_noise = |stmt: &Stmt| is_code(stmt) && !noise[side].counts(stmt) && !shows(stmt);
-            let mut body = program.function(outlined[side]).body.clone();
+        let outlined = [outline(programs[0], hosts[0], &spans[0])?, outline(programs[1], hosts[1], &spans[1])?];
+        let bodies = [0, 1].map(|side| programs[side].function(outlined[side]).body.clone());
+        // What the reference prints halfway is a result, so it may not be dropped.
+        let changed = Uses::deep(programs[0], &bodies[0]);
+        let shows = |stmt: &Stmt| noise[0].shows(programs[0], stmt, &changed);
+        if holds(&without_regions(&bodies[0]), &shows) {
+            return Err(outside::difference(first_unmarked(&bodies), outside::MAKE_ALIKE));
+        }
+        let shown = holds(&bodies[0], &shows);
+        for (side, mut body) in bodies.into_iter().enumerate().filter(|_| !shown) {
+            let is_noise = |stmt: &Stmt| is_code(stmt) && !noise[side].counts(stmt);
             if holds(&body, &|stmt| matches!(stmt.kind, StmtKind::Call { .. }) && is_noise(stmt)) {
                 edit::remove(&mut body, &is_noise);
-                program.function_mut(outlined[side]).body = body;
+                programs[side].function_mut(outlined[side]).body = body;
             }
         }
         regions.insert(0, outlined);
     }
     Ok(regions)
+}
+
+/// Where two regions that have outgrown their pragmas differ: at their start, unless the pragmas are there.
+fn first_unmarked(bodies: &[Block; 2]) -> [Loc; 2] {
+    let at_end = bodies[0].first().is_some_and(|stmt| is_marked(std::slice::from_ref(stmt)));
+    bodies.each_ref().map(|body| {
+        let stmt = if at_end { body.last() } else { body.first() };
+        stmt.map(|stmt| stmt.loc.clone()).unwrap_or_default()
+    })
 }
 
 /// Moves the statements into a new function, and calls it in their place.
@@ -156,18 +168,6 @@ fn way_out(block: &[Stmt], in_loop: bool) -> Option<&Loc> {
             .into_iter()
             .find_map(|inner| way_out(inner, in_loop || matches!(kind, StmtKind::Loop(_)))),
     })
-}
-
-fn reads_arrays(program: &Program, stmt: &Stmt) -> bool {
-    let is_array = |expr: &Expr| match expr.kind {
-        ExprKind::Var(_) => expr.ty == Ty::Pointer,
-        ExprKind::Address(var) => !program.var(var).declared.dimensions().0.is_empty(),
-        _ => false,
-    };
-    let reads = |stmt: &Stmt| stmt.exprs().iter().any(|expr| expr.any(&is_array));
-    let block = std::slice::from_ref(stmt);
-    holds(block, &reads)
-        || Uses::deep(program, block).functions.iter().any(|&id| holds(&program.function(id).body, &reads))
 }
 
 fn align(programs: [&Program; 2], noise: &[Noise; 2], hosts: [FunctionId; 2]) -> Result<Vec<[Span; 2]>> {
