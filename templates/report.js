@@ -225,6 +225,19 @@ function timePainter(shown, percent) {
   };
 }
 
+// The axes that show both ends of the dependence, and then the most reordering, in the slice through `focus`.
+function bestAxes(points, depth, focus, ends) {
+  const dimensions = [...Array(depth).keys()];
+  const differs = (dimension) => ends.length === 2 && ends[0].at[dimension] !== ends[1].at[dimension];
+  const interest = (axes) => {
+    const shown = points.filter(({ at }) => at.every((value, d) => axes.includes(d) || value === focus[d]));
+    const reversals = shown.filter((point, number) => point.time < shown[number - 1]?.time).length;
+    return 1e12 * axes.filter(differs).length + 1e6 * reversals + shown.length;
+  };
+  const pairs = dimensions.flatMap((down) => dimensions.slice(down + 1).map((across) => [down, across]));
+  return pairs.map((axes) => [interest(axes), axes]).reduce((best, next) => (next[0] >= best[0] ? next : best))[1];
+}
+
 function showSpace(section, picture) {
   const all = picture.statements.map(({ place, iterators, instances }) => ({
     title: place.split("/").pop(),
@@ -236,16 +249,13 @@ function showSpace(section, picture) {
   const largest = [...all].sort((a, b) => weight(b) - weight(a)).slice(0, MOST_PANELS);
   const panels = all.filter((panel) => largest.includes(panel));
   const depth = Math.max(...panels.map((panel) => panel.names.length));
-  const differs = (dimension) => ends.length === 2 && ends[0].at[dimension] !== ends[1].at[dimension];
-  const varies = (dimension) => new Set(span(largest[0].points, dimension)).size > 1;
-  const interest = (dimension) => 2 * differs(dimension) + varies(dimension);
-  const ranked = [...Array(depth).keys()].sort((a, b) => interest(b) - interest(a) || b - a);
+  const focus = ends.at(-1)?.at ?? largest[0].points[largest[0].points.length >> 1].at;
   const where = ({ panel, at }) => `${panel.title} with ${panel.names.map((name, d) => `${name}=${at[d]}`).join(", ")}`;
   let percent = 100;
   const plot = new Plot(section, panels, {
     names: largest[0].names,
-    focus: ends.at(-1)?.at,
-    axes: depth > 2 ? ranked.slice(0, 2).sort((a, b) => a - b) : undefined,
+    focus,
+    axes: depth > 2 ? bestAxes(largest[0].points, depth, focus, ends) : undefined,
     hint: ends.length === 2 ? `${where(ends[0])} must come before ${where(ends[1])}`
       : ends.length ? `the fault is at ${where(ends[0])}` : "point at an instance to see when it ran",
     controls: (plot) => slider(plot.controls, "replay %", [0, 100], percent, (value) => {

@@ -7,7 +7,9 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::choose::{all, main};
 use super::uses::{Uses, holds};
-use crate::ir::{Callee, ExprKind, External, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Ty, VarId, walk};
+use crate::ir::{
+    Callee, ExprKind, External, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Ty, VarId, walk,
+};
 
 const HARMLESS: &[&str] = &[
     "printf",
@@ -101,7 +103,8 @@ impl Noise {
         }
         let uses = Uses::deep(program, std::slice::from_ref(stmt));
         let is_data = |var: VarId| program.var(var).ty() == Ty::Pointer || !changed.counters.contains(&var);
-        let is_shown = |var: VarId| uses.reads(var) && !uses.declared.contains(&var) && !self.idle.contains(&var);
+        let is_shown =
+            |var: VarId| uses.reads(var) && !uses.declared.contains(&var) && !self.idle.contains(&var);
         let may_change = |var: VarId| changed.changes(var) || program.var(var).ty() == Ty::Pointer;
         uses.mentioned().into_iter().any(|var| is_shown(var) && is_data(var) && may_change(var))
     }

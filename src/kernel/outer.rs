@@ -20,7 +20,7 @@ pub struct Outer {
     /// The subject writes it or hands out its address.
     pub changed: bool,
     pub listed: bool,
- pub counter: bool,
+    pub counter: bool,
     /// The subject may read the value that it has on entry.
     pub incoming: bool,
     /// Code in the file gives it a value that `init` does not tell.
@@ -80,7 +80,7 @@ pub fn survey(subject: &Subject) -> Vec<Outer> {
             stored: inside.stored.contains(&var),
             changed: inside.stored.contains(&var) || (inside.changes(var) && !constant),
             listed: inside.listed.contains(&var),
-counter: inside.counters.contains(&var),
+            counter: inside.counters.contains(&var),
             incoming: inside.reads(var)
                 && (!scalar
                     || !inside.stored.contains(&var)

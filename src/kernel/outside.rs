@@ -11,7 +11,8 @@ use crate::ir::{Callee, FunctionId, Loc, Program, Stmt, StmtKind, walk_mut};
 use crate::options::Options;
 use crate::verdict::{Finding, Result, Stop};
 
-pub const MAKE_ALIKE: &str = "make this code the same in both files, or move it between #pragma scop and #pragma endscop";
+pub const MAKE_ALIKE: &str =
+    "make this code the same in both files, or move it between #pragma scop and #pragma endscop";
 
 pub fn compare(
     options: &Options,
@@ -47,7 +48,8 @@ pub fn compare(
         return Ok(());
     }
     let name = &programs[0].function(anchors[0].entries[0]).name;
-    let alone = format!("make this code the same in both files, or pass --function {name} to compare only that");
+    let alone =
+        format!("make this code the same in both files, or pass --function {name} to compare only that");
     Err(difference([ours, theirs], if regions { MAKE_ALIKE } else { &alone }))
 }
 

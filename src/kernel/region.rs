@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use super::digest::{Digester, is_code};
 use super::noise::Noise;
-use super::{edit, outside};
 use super::uses::{Uses, holds};
+use super::{edit, outside};
 use crate::ir::{Block, FunctionId, Loc, Marker, Program, Stmt, StmtKind, walk};
 use crate::verdict::{Finding, Result};
 
@@ -56,7 +56,8 @@ pub fn outline_matching(programs: [&mut Program; 2], hosts: [FunctionId; 2]) -> 
     }
     let mut regions = Vec::new();
     for spans in spans.iter().rev() {
-        let outlined = [outline(programs[0], hosts[0], &spans[0])?, outline(programs[1], hosts[1], &spans[1])?];
+        let outlined =
+            [outline(programs[0], hosts[0], &spans[0])?, outline(programs[1], hosts[1], &spans[1])?];
         let bodies = [0, 1].map(|side| programs[side].function(outlined[side]).body.clone());
         // What the reference prints halfway is a result, so it may not be dropped.
         let changed = Uses::deep(programs[0], &bodies[0]);

@@ -18,8 +18,8 @@ pub struct Uses {
     /// Named as a whole in a clause other than `shared`.
     pub listed: BTreeSet<VarId>,
     pub declared: BTreeSet<VarId>,
- /// Stepped by a loop, whose condition tests it.
- pub counters: BTreeSet<VarId>,
+    /// Stepped by a loop, whose condition tests it.
+    pub counters: BTreeSet<VarId>,
     /// The functions that are called, or whose address is taken.
     pub functions: BTreeSet<FunctionId>,
 }
@@ -59,7 +59,8 @@ impl Uses {
             }
             StmtKind::Call { callee: Callee::Function(id), .. } => drop(self.functions.insert(*id)),
             StmtKind::Loop(l) => {
-                self.counters.extend(Uses::of(&l.step).stored.into_iter().filter(|&var| l.condition.mentions(var)));
+                self.counters
+                    .extend(Uses::of(&l.step).stored.into_iter().filter(|&var| l.condition.mentions(var)));
             }
             StmtKind::Parallel(directive, _) => {
                 for clause in &directive.clauses {

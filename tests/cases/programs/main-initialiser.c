@@ -1,7 +1,7 @@
 // run: check main.c %
 // verdict: inconclusive
 // says: differ outside
-// says: main-initialiser.c:18
+// says: main-initialiser.c:17
 #include <stdio.h>
 #include <time.h>
 #define N 12
