@@ -188,9 +188,8 @@ static int compare_with_culprit(const lc_term *term)
   for (unsigned i = 0; i < term->operands; i++)
     for (unsigned j = 0; j < blamed->operands; j++)
       likeness += term->operand[i] == blamed->operand[j] ? 3 + (i == j) : 0;
-  /* What the transformed kernel computes for a wrong output is not what it lacks. */
-  const lc_term *also = lc_find_term(&made[LC_TRANSFORMED], term->key);
-  likeness += also && also->mark == FEEDS_WRONG ? -2 : 0;
+  /* What the transformed kernel computes too is not what it lacks. */
+  likeness -= lc_find_term(&made[LC_TRANSFORMED], term->key) ? 2 : 0;
   if (!nearest || likeness > nearest_likeness || (likeness == nearest_likeness && term->order < nearest->order))
     nearest = term, nearest_likeness = likeness;
   return 1;
