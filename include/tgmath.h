@@ -7,9 +7,9 @@
 
 /* A zero of the type that an argument counts as: an integer counts as a double. */
 #define _TG_ZERO(x) _Generic((x), float: 0.0f, float _Complex: 0.0f * _Complex_I, default: 0.0 * (x))
-#define _TG_REAL(f, x) _Generic(x, float: f##f, long double: f##l, default: f)
-#define _TG_EITHER(f, c, x) \
-  _Generic(x, float _Complex: c##f, double _Complex: c, long double _Complex: c##l, default: _TG_REAL(f, x))
+#define _TG_REAL(R, x) _Generic(x, float: R##f, long double: R##l, default: R)
+#define _TG_EITHER(R, C, x) \
+  _Generic(x, float _Complex: C##f, double _Complex: C, long double _Complex: C##l, default: _TG_REAL(R, x))
 
 #define sqrt(x) _TG_EITHER(sqrt, csqrt, (x))(x)
 #define exp(x) _TG_EITHER(exp, cexp, (x))(x)

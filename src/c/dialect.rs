@@ -121,6 +121,17 @@ impl<'a> Writer<'a> {
             "__attribute__" | "__attribute" if next == "(" => return self.attributes(tokens),
             "asm" | "__asm" | "__asm__" => return Ok(self.assembly(tokens)),
             "__label__" => return Ok(tokens.iter().take_while(|token| token.text != ";").count()),
+            "goto" if next == "*" => {
+                let length = tokens.iter().take_while(|token| token.text != ";").count();
+                self.unsupported("a computed `goto`", place);
+                return Ok(length);
+            }
+            "__builtin_convertvector" | "__builtin_types_compatible_p" | "__builtin_bit_cast"
+                if next == "(" =>
+            {
+                self.unsupported(&format!("`{text}`"), place);
+                return Ok(closing(tokens, 1) + 1);
+            }
             "__thread" => "_Thread_local",
             "__forceinline" => "inline",
             "__int128" => "long long long",
@@ -157,6 +168,11 @@ impl<'a> Writer<'a> {
             (Kind::Again(number), _) => self.put(&format!("({AGAIN}{number})"), place),
             (_, ")") if self.level().is_group => self.put("))", place),
             (_, "[") if next == "[" => return Ok(closing(tokens, 0) + 1),
+            (_, "&&") if matches!(self.last, "=" | "{" | "," | "(" | "?" | ":") => {
+                self.unsupported("the address of a label", place);
+                return Ok(2);
+            }
+            (_, ";") if self.levels.len() == 1 && self.last == ";" => {}
             (_, "?") if next == ":" => self.put(&format!("? {SAME}"), place),
             // A label may stand before a declaration, or at the end of a block.
             (_, ":") if next == "}" || is_specifier(next) => self.put(":;", place),
@@ -172,7 +188,9 @@ impl<'a> Writer<'a> {
         let is_name = !is_specifier(text(0)) && !text(0).starts_with('_');
         let is_function = text(1) == "(" && text(2) != "*" && text(closing(tokens, 1) + 1) != "(";
         let is_variable = matches!(text(1), "=" | ";" | "," | "[") && self.last != "}";
-        is_name && matches!(self.last, ";" | "}" | "static" | "extern") && (is_function || is_variable)
+        is_name
+            && matches!(self.last, ";" | "}" | "static" | "extern" | "inline" | "const")
+            && (is_function || is_variable)
     }
 
     fn level(&mut self) -> &mut Level {
@@ -254,8 +272,7 @@ impl<'a> Writer<'a> {
         let is_statement =
             self.levels.len() > 1 && matches!(self.last, ";" | "{" | "}" | ")" | ":" | "else" | "do");
         if is_statement && (!is_empty || has_effect) {
-            let call = self.call(Pragma::Unsupported("inline assembly".to_owned())) + ")";
-            self.put(&call, tokens[0].place);
+            self.unsupported("inline assembly", tokens[0].place);
         }
         end + 1
     }
@@ -298,6 +315,13 @@ impl<'a> Writer<'a> {
     fn call(&mut self, pragma: Pragma) -> String {
         self.output.pragmas.push(pragma);
         format!("{PRAGMA}({}", self.output.pragmas.len() - 1)
+    }
+
+    /// Writes an expression that stands for `what`.
+    fn unsupported(&mut self, what: &str, place: Place) {
+        let call = self.call(Pragma::Unsupported(what.to_owned())) + ")";
+        self.put(&call, place);
+        self.last = ")";
     }
 
     fn governor(&mut self, pragma: Pragma) -> String {

@@ -6,6 +6,8 @@ use crate::verdict::{Finding, Stop};
 
 pub const FILE_BYTES: u64 = 16 << 20;
 pub const EXPANDED_BYTES: usize = 128 << 20;
+/// The address space of the preprocessor, which holds an expansion whole before it writes any of it.
+pub const PREPROCESSOR_BYTES: usize = 2 << 30;
 /// In one file, with its headers; a group in parentheses that a line repeats counts once.
 pub const TOKENS: usize = 4_000_000;
 /// Brackets of any kind, one inside the other.
@@ -16,6 +18,10 @@ pub const TYPE_NESTING: usize = 8;
 pub const STATEMENT_TOKENS: usize = 200_000;
 /// The sum over all tokens of the parentheses around each: lang-c copies a token once for each of them.
 pub const PARSER_COPIES: usize = 40_000_000;
+/// lang-c backtracks, and on rare nests of types it takes exponential time. It is given this long, and a
+/// second more for each [`PARSER_BYTES_A_SECOND`], which is many times what ordinary code needs.
+pub const PARSER_SECONDS: usize = 30;
+pub const PARSER_BYTES_A_SECOND: usize = 20_000;
 /// Expressions and statements, one inside the other, once lowered.
 pub const DEPTH: usize = 10_000;
 /// Pointers and arrays in one type.

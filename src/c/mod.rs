@@ -14,6 +14,8 @@ mod pragma;
 mod preprocess;
 mod prune;
 mod source;
+#[cfg(test)]
+mod tests;
 mod token;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -50,6 +52,16 @@ pub fn read(session: &Session, files: &[&Path], sizes: &[(String, i64)]) -> Resu
     }
     let mut unit = lower::link(session, &trees, sizes)?;
     unit.macros.extend(macros);
+    if let Some((name, _)) =
+        sizes.iter().find(|(name, value)| unit.macros.get(name).is_some_and(|own| own != value))
+    {
+        return Err(Finding::new(
+            "usage",
+            format!("--size cannot change the macro `{name}` where it is defined"),
+        )
+        .note("pass its definition with -D, or its header's folder with -I, and not in CFLAGS")
+        .refuse());
+    }
     Ok(unit)
 }
 

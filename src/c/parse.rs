@@ -1,6 +1,9 @@
 //! Tokens in, lang-c's syntax tree out, with the way back from its offsets to the user's text.
 
 use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 use lang_c::ast::TranslationUnit;
 use lang_c::driver::{Config, SyntaxError, parse_preprocessed};
@@ -9,22 +12,23 @@ use lang_c::span::Span;
 use super::dialect::{self, Respelled, Writer};
 use super::pragma::Pragma;
 use super::preprocess::cxx;
-use super::prune;
 use super::token::{self, File, Kind, Place, Token, Tokens};
+use super::{limits, prune};
 use crate::ir::Loc;
-use crate::session::Session;
+use crate::session::{STACK_BYTES, Session};
 use crate::verdict::{Finding, Result, Stop};
+
+type Parsed = Result<TranslationUnit, SyntaxError>;
 
 pub struct Tree {
     pub unit: TranslationUnit,
-    /// The file that the user named.
-    pub name: String,
+
     respelled: Respelled,
     files: Vec<File>,
 }
 
 pub fn file(session: &Session, tokens: Tokens, path: &Path) -> Result<Tree> {
-    let mut pieces = prune::needed(&tokens);
+    let pieces = prune::needed(&tokens);
     let cilk5 =
         path.extension().is_some_and(|extension| extension == "cilk") || dialect::is_cilk5(&tokens.list);
     let mut unparsed = vec![false; pieces.len()];
@@ -32,7 +36,7 @@ pub fn file(session: &Session, tokens: Tokens, path: &Path) -> Result<Tree> {
         session.proceed()?;
         let mut writer = Writer::new(&tokens.files, cilk5);
         let mut ends = Vec::new();
-        for (piece, &unparsed) in pieces.iter_mut().zip(&unparsed) {
+        for (piece, &unparsed) in pieces.iter().zip(&unparsed) {
             let list = &tokens.list[piece.tokens.clone()];
             if !unparsed {
                 writer.write(list)?;
@@ -44,14 +48,10 @@ pub fn file(session: &Session, tokens: Tokens, path: &Path) -> Result<Tree> {
             ends.push(writer.output.text.len());
         }
         let mut respelled = writer.output;
-        let error = match parse(&mut respelled) {
+        let whole = Loc { file: path.to_string_lossy().into(), ..Loc::default() };
+        let error = match parse_in_time(session, std::mem::take(&mut respelled.text), &whole)? {
             Ok(unit) => {
-                return Ok(Tree {
-                    unit,
-                    name: path.to_string_lossy().into(),
-                    respelled,
-                    files: tokens.files,
-                });
+                return Ok(Tree { unit, respelled, files: tokens.files });
             }
             Err(error) => error,
         };
@@ -64,7 +64,7 @@ pub fn file(session: &Session, tokens: Tokens, path: &Path) -> Result<Tree> {
 
 /// A tree that holds only `_Static_assert((text), "");`.
 pub fn expression(text: &str) -> Result<Tree> {
-    let files = vec![File { name: "".into(), system: false }];
+    let files = vec![File { name: "".into(), system: false, included: false }];
     let list = token::split(text, Place::default());
     let mut depth = 0;
     let escapes = list.iter().any(|token| {
@@ -76,8 +76,8 @@ pub fn expression(text: &str) -> Result<Tree> {
     writer.write(&list)?;
     writer.put("),\"\");", Place::default());
     let mut respelled = writer.output;
-    match parse(&mut respelled) {
-        Ok(unit) if !escapes => Ok(Tree { unit, name: String::new(), respelled, files }),
+    match parse(std::mem::take(&mut respelled.text)) {
+        Ok(unit) if !escapes => Ok(Tree { unit, respelled, files }),
         _ => Err(Finding::new("syntax", "it is not a C expression").refuse()),
     }
 }
@@ -99,6 +99,10 @@ impl Tree {
         self.files[self.place(span.start).file as usize].system
     }
 
+    pub fn in_main_file(&self, span: Span) -> bool {
+        !self.files[self.place(span.start).file as usize].included
+    }
+
     pub fn pragma(&self, number: usize) -> Option<&Pragma> {
         self.respelled.pragmas.get(number)
     }
@@ -108,8 +112,22 @@ impl Tree {
     }
 }
 
-fn parse(respelled: &mut Respelled) -> Result<TranslationUnit, SyntaxError> {
-    parse_preprocessed(&Config::with_gcc(), std::mem::take(&mut respelled.text)).map(|parse| parse.unit)
+fn parse(text: String) -> Parsed {
+    parse_preprocessed(&Config::with_gcc(), text).map(|parse| parse.unit)
+}
+
+/// lang-c cannot be interrupted, so it runs on a thread that can be left behind.
+fn parse_in_time(session: &Session, text: String, whole: &Loc) -> Result<Parsed> {
+    let seconds = limits::PARSER_SECONDS + text.len() / limits::PARSER_BYTES_A_SECOND;
+    let (sender, receiver) = mpsc::channel();
+    thread::Builder::new().stack_size(STACK_BYTES).spawn(move || drop(sender.send(parse(text))))?;
+    for _ in 0..seconds * 10 {
+        match receiver.recv_timeout(Duration::from_millis(100)) {
+            Err(RecvTimeoutError::Timeout) => session.proceed()?,
+            result => return Ok(result.expect("lang-c does not panic")),
+        }
+    }
+    Err(limits::passed("seconds to parse", seconds, whole))
 }
 
 fn token_at(respelled: &Respelled, offset: usize) -> usize {

@@ -95,12 +95,14 @@ pub fn preprocess(session: &Session, file: &Path, sizes: &[(String, i64)]) -> Re
         }
         command.arg(within(&mirror, &sources[0].path));
     })?;
-    if output.stdout.len() > limits::EXPANDED_BYTES {
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    let ran_out = ["out of memory", "memory exhausted"].iter().any(|words| stderr.contains(words));
+    if output.stdout.len() > limits::EXPANDED_BYTES || (ran_out && !output.status.success()) {
         let loc = Loc { file: file.to_string_lossy().into(), ..Loc::default() };
         return Err(limits::passed("MiB once macros are expanded", limits::EXPANDED_BYTES >> 20, &loc));
     }
     if !output.status.success() || output.stdout.is_empty() {
-        return Err(failure(file, &String::from_utf8_lossy(&output.stderr)));
+        return Err(failure(file, &stderr));
     }
     let sources = sources.into_iter().map(|source| (source.shown.to_string_lossy().into(), source.text));
     Ok(Expanded { text: String::from_utf8_lossy(&output.stdout).into_owned(), sources: sources.collect() })
@@ -120,12 +122,25 @@ fn run(session: &Session, arguments: impl Fn(&mut Command)) -> Result<Output> {
         let untracked = !REJECTED.load(Ordering::Relaxed);
         let mut command = compiler();
         arguments(command.args(untracked.then_some(UNTRACKED)));
-        let output = run_compiler(session, &mut command, &[])?;
+        let mut output = run_compiler(session, &mut bounded(&command), &[])?;
+        if matches!(output.status.code(), Some(126 | 127)) {
+            // The shell could not start the compiler; this says why.
+            output = run_compiler(session, &mut command, &[])?;
+        }
         if !untracked || !String::from_utf8_lossy(&output.stderr).contains(UNTRACKED) {
             return Ok(output);
         }
         REJECTED.store(true, Ordering::Relaxed);
     }
+}
+
+/// The same command, with a limit on its memory.
+fn bounded(command: &Command) -> Command {
+    let script = format!("ulimit -v {} 2>/dev/null; exec \"$@\"", limits::PREPROCESSOR_BYTES >> 10);
+    let mut shell = Command::new("/bin/sh");
+    shell.args(["-c", &script, "sh"]).arg(command.get_program()).args(command.get_args());
+    shell.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    shell
 }
 
 /// The file, then every header of the user's that it may include.

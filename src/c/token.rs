@@ -23,12 +23,15 @@ pub struct Tokens<'a> {
     pub files: Vec<File>,
     /// The name and body of each macro with no arguments that the user defines, in order.
     pub defines: Vec<(&'a str, &'a str)>,
+    include_depth: i32,
 }
 
 #[derive(Clone)]
 pub struct File {
     pub name: Arc<str>,
     pub system: bool,
+    /// Reached by `#include`, not named by the user or by a `#line` of theirs.
+    pub included: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -161,18 +164,20 @@ impl<'a> Tokens<'a> {
     fn file(&mut self, name: &str, system: bool) -> u32 {
         let known = self.files.iter().rposition(|file| &*file.name == name);
         known.unwrap_or_else(|| {
-            self.files.push(File { name: name.into(), system });
+            self.files.push(File { name: name.into(), system, included: self.include_depth > 0 });
             self.files.len() - 1
         }) as u32
     }
 
-    /// Obeys `# LINE "FILE" FLAGS`, where flag 3 marks a system header.
+    /// Obeys `# LINE "FILE" FLAGS`, where flag 1 enters a header, 2 leaves one, and 3 marks a system header.
     fn follow(&mut self, marker: &str, here: &mut Place) {
         let mut parts = Lexer::new(marker).map(|lexeme| lexeme.text);
         here.line = parts.next().and_then(|line| line.parse().ok()).unwrap_or(0);
         if let Some(name) = parts.next().and_then(|name| name.strip_prefix('"')?.strip_suffix('"')) {
             let name = String::from_utf8_lossy(&unescape(name)).into_owned();
-            let system = name == "<built-in>" || parts.any(|flag| flag == "3");
+            let flags: Vec<_> = parts.collect();
+            self.include_depth += i32::from(flags.contains(&"1")) - i32::from(flags.contains(&"2"));
+            let system = name == "<built-in>" || flags.contains(&"3");
             here.file = self.file(&name, system);
         }
     }

@@ -9,12 +9,12 @@ use super::operand::{Operand, Value};
 use super::types::{Specified, attribute};
 use super::{Fault, Frame, Lower, Lowered, Symbol, invalid, unsupported};
 use crate::c::dialect;
-use crate::ir::{Expr, ExprKind, Function, Home, Loc, Storage, Ty, VarId};
+use crate::ir::{Expr, ExprKind, Function, Home, Loc, Stmt, StmtKind, Storage, Ty, VarId};
 
 /// A parameter of the function being defined.
-struct Formal<'a> {
+pub struct Formal<'a> {
     name: Option<&'a Node<Identifier>>,
-    register: VarId,
+    pub register: VarId,
     /// As written.
     ty: CType,
 }
@@ -63,7 +63,7 @@ impl<'a> Lower<'a> {
         if let Err(Fault::Unsupported(what, loc)) =
             check_attributes(&specified.attributes, &function.declarator, &loc)
         {
-            self.linker.initializers.push(crate::ir::Stmt::new(crate::ir::StmtKind::Unsupported(what), &loc));
+            self.linker.initializers.push(Stmt::new(StmtKind::Unsupported(what), &loc));
         }
         let result = signature.result.clone();
         self.frame = Frame { name: &name.node.name, result: Some(result.clone()), ..Frame::default() };
@@ -72,6 +72,10 @@ impl<'a> Lower<'a> {
                 let formals = lower.formals(function, list)?;
                 lower.receive(&formals, function.statement.span)?;
                 lower.statement(&function.statement)?;
+                let falls_off = !matches!(lower.out.last().map(|stmt| &stmt.kind), Some(StmtKind::Return(_)));
+                if name.node.name == "main" && result.scalar() == Some(Ty::INT) && falls_off {
+                    lower.emit(StmtKind::Return(Some(Expr::int(0, Ty::INT, &loc))), &loc);
+                }
                 Ok(formals)
             })
         });
@@ -93,7 +97,7 @@ impl<'a> Lower<'a> {
                 .collect(),
             result: result.scalar().unwrap_or(Ty::Void),
             body,
-            in_main_file: *loc.file == self.tree.name,
+            in_main_file: self.tree.in_main_file(name.span),
             loc,
         };
         self.define_function(function);
@@ -248,7 +252,7 @@ impl<'a> Lower<'a> {
         Ok(formals)
     }
 
-    fn formal(&mut self, name: Option<&'a Node<Identifier>>, ty: CType, span: Span) -> Formal<'a> {
+    pub(super) fn formal(&mut self, name: Option<&'a Node<Identifier>>, ty: CType, span: Span) -> Formal<'a> {
         let (text, loc) =
             (name.map_or("unnamed", |name| &name.node.name), self.loc(name.map_or(span, |name| name.span)));
         let register = self.variable(text, &ty, Storage::Automatic, false, &loc);

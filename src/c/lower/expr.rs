@@ -11,7 +11,7 @@ use super::facts::{declared_name, name_of};
 use super::operand::{Form, Operand, Value};
 use super::{Lower, Lowered, Symbol, invalid, literal, unsupported};
 use crate::c::dialect::{AGAIN, GROUP};
-use crate::ir::{Expr, ExprKind, Loc, Ty};
+use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Ty};
 
 impl<'a> Lower<'a> {
     pub(super) fn operand(&mut self, expression: &'a Node<Expression>) -> Lowered<Operand> {
@@ -243,8 +243,8 @@ impl<'a> Lower<'a> {
         }
         let (mut address, mut offset) = (part.exprs().first(), Expr::long(0, loc));
         while let Some(Expr { kind: ExprKind::Index { base, index, stride }, .. }) = address {
-            let step = Expr::binary(crate::ir::BinaryOp::Mul, (**index).clone(), (**stride).clone());
-            (address, offset) = (Some(&**base), Expr::binary(crate::ir::BinaryOp::Add, offset, step));
+            let step = Expr::binary(BinaryOp::Mul, (**index).clone(), (**stride).clone());
+            (address, offset) = (Some(&**base), Expr::binary(BinaryOp::Add, offset, step));
         }
         Ok(offset)
     }

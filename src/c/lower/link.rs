@@ -8,12 +8,11 @@ use lang_c::span::Node;
 use super::ctype::{CType, Shape};
 use super::facts::{Facts, declared_name};
 use super::operand::{Form, Operand, Value};
-use super::{Fault, Frame, Lower, Lowered, Scope, Symbol, invalid, unsupported};
+use super::{Fault, Frame, Lower, Lowered, Scope, Symbol, invalid, transfer, unsupported};
 use crate::c::Unit;
 use crate::c::parse::Tree;
 use crate::ir::{
-    Block, Callee, Expr, ExprKind, Function, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Ty, VarId,
-    walk, walk_mut,
+    Block, Expr, ExprKind, Function, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Ty, VarId,
 };
 use crate::session::Session;
 use crate::verdict::{Finding, Result, Stop};
@@ -129,7 +128,7 @@ impl<'a> Lower<'a> {
                 continue;
             }
             let loc = tree.loc(*span);
-            let in_main_file = *loc.file == tree.name;
+            let in_main_file = tree.in_main_file(*span);
             let empty = Function {
                 name: name.clone(),
                 params: Vec::new(),
@@ -348,38 +347,9 @@ impl<'a> Lower<'a> {
         self.program.statics = statics;
         for number in 0..self.program.functions.len() {
             let mut body = std::mem::take(&mut self.program.functions[number].body);
-            check_transfers(&self.program, &mut body);
+            transfer::repair(&self.program, &mut body);
             self.program.functions[number].body = body;
         }
         Unit { program: self.program, ..self.linker.unit }
     }
-}
-
-/// Declines each jump to no label, and each call that does not match the definition that it reaches.
-fn check_transfers(program: &Program, body: &mut Block) {
-    let mut labels = HashSet::new();
-    walk(body, &mut |stmt| {
-        if let StmtKind::Label(label) = stmt.kind {
-            labels.insert(label);
-        }
-    });
-    walk_mut(body, &mut |stmt| match &mut stmt.kind {
-        StmtKind::Goto(label) if !labels.contains(label) => {
-            stmt.kind = StmtKind::Unsupported("a jump to a label that is not defined".into());
-        }
-        StmtKind::Call { result, callee: Callee::Function(id), args } => {
-            let function = program.function(*id);
-            args.truncate(function.params.len());
-            let passed = function
-                .params
-                .iter()
-                .map(|&param| program.var(param).ty())
-                .eq(args.iter().map(|arg| arg.ty));
-            if !passed || result.is_some_and(|result| program.var(result).ty() != function.result) {
-                let what = format!("a call of `{}` that does not match its definition", function.name);
-                stmt.kind = StmtKind::Unsupported(what);
-            }
-        }
-        _ => {}
-    });
 }

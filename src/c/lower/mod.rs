@@ -19,6 +19,7 @@ mod operand;
 mod operator;
 mod parallel;
 mod stmt;
+mod transfer;
 mod types;
 mod vector;
 

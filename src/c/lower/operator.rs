@@ -8,7 +8,7 @@ use super::facts::name_of;
 use super::operand::{Form, Operand, Value};
 use super::{Lower, Lowered, Symbol, assign, invalid, unsupported};
 use crate::c::dialect;
-use crate::ir::{BinaryOp, Block, CompareOp, Expr, ExprKind, Loc, StmtKind, Ty, UnaryOp};
+use crate::ir::{BinaryOp, Block, CompareOp, Expr, ExprKind, Loc, Stmt, StmtKind, Ty, UnaryOp};
 
 /// An operator that evaluates both its operands.
 #[derive(Clone, Copy, PartialEq)]
@@ -212,7 +212,7 @@ impl<'a> Lower<'a> {
         let result = self.temporary(Ty::INT, loc);
         let truth =
             if matches!(right.kind, ExprKind::Compare(..)) { right } else { right.negated().negated() };
-        effects.push(crate::ir::Stmt::new(StmtKind::Assign(result, truth), loc));
+        effects.push(Stmt::new(StmtKind::Assign(result, truth), loc));
         self.emit(StmtKind::Assign(result, short), loc);
         self.emit(StmtKind::If(if is_and { left } else { left.negated() }, effects, Block::new()), loc);
         Ok(self.program.mention(result, loc))

@@ -32,6 +32,11 @@ pub fn pragma_call(expression: &Node<Expression>) -> Option<&CallExpression> {
     }
 }
 
+pub fn is_loop(construct: &Construct) -> bool {
+    use Construct::*;
+    matches!(construct, For | Loop | Simd | Ivdep | Taskloop | Distribute | CilkFor)
+}
+
 impl<'a> Lower<'a> {
     /// Lowers a pragma, and the statement that the parser has put under it.
     pub(super) fn pragma(
@@ -52,6 +57,7 @@ impl<'a> Lower<'a> {
             Pragma::EndScop => self.emit(StmtKind::Marker(Marker::EndScop), loc),
             Pragma::EndSpec => self.emit(StmtKind::Marker(Marker::EndSpec), loc),
             Pragma::Spec => governed.map_or(Ok(()), |spec| self.spec(spec, loc))?,
+            Pragma::Unsupported(what) if next.is_none() => return unsupported(what, loc),
             Pragma::Unsupported(what) => self.emit(StmtKind::Unsupported(what.clone()), loc),
             Pragma::ThreadPrivate => {
                 for id in self.variables(arguments)? {
@@ -140,8 +146,7 @@ impl<'a> Lower<'a> {
             directive.clauses.extend(self.tolerate(lowered)?.into_iter().flatten());
         }
         let mut block = governed.map_or(Ok(Block::new()), |statement| self.block(statement))?;
-        let is_loop =
-            |construct| matches!(construct, &(For | Loop | Simd | Ivdep | Taskloop | Distribute | CilkFor));
+
         if directive.constructs.iter().any(is_loop) {
             // `ivdep` says nothing that the directive above it does not.
             if let [Stmt { kind: StmtKind::Parallel(inner, body), .. }] = &mut block[..]

@@ -9,7 +9,7 @@ use super::ctype::{CHAR, CType, Member, Parameter, RecordType, Shape, Signature}
 use super::facts::{declared_name, name_of};
 use super::{Lower, Lowered, Symbol, invalid, literal, unsupported};
 use crate::c::limits;
-use crate::ir::{self, Expr, Loc, Precision, Storage, Ty};
+use crate::ir::{self, Expr, Loc, Precision, Ty};
 
 /// What the specifiers of a declaration say.
 pub struct Specified<'a> {
@@ -209,18 +209,7 @@ impl<'a> Lower<'a> {
         }
         let parameter = |lower: &mut Self, parameter: &'a Node<ParameterDeclaration>| {
             let (ty, name) = lower.parameter(parameter)?;
-            let var = name.filter(|_| ty.scalar().is_some_and(Ty::is_integer)).map(|name| {
-                let var =
-                    lower.variable(&name.node.name, &ty, Storage::Automatic, false, &lower.loc(name.span));
-                lower.bind(&name.node.name, Symbol::Variable(var, ty.clone()));
-                var
-            });
-            if let (Some(name), None) = (name, var) {
-                lower.bind(
-                    &name.node.name,
-                    Symbol::Unsupported("an extent that depends on this parameter".into()),
-                );
-            }
+            let var = name.map(|name| lower.formal(Some(name), ty.clone(), name.span).register);
             Ok(Parameter { ty, var })
         };
         let all = |lower: &mut Self| {
@@ -260,6 +249,10 @@ impl<'a> Lower<'a> {
         let (mut next, mut bits, mut signed) = (0, 32, false);
         for Node { node: enumerator, span } in &enumeration.enumerators {
             let value = enumerator.expression.as_ref().map_or(Ok(next), |value| self.constant(value))?;
+            let may_be_size =
+                self.at_file_scope() && enumerator.expression.is_some() && !self.tree.in_system_header(*span);
+            let given = may_be_size.then(|| self.given_size(&enumerator.identifier.node.name)).flatten();
+            let value = given.map_or(value, i128::from);
             let fits = [Ty::INT, Ty::Int { bits: 32, signed: false }, Ty::LONG]
                 .into_iter()
                 .find(|ty| ty.wrap(value) == value);
