@@ -192,7 +192,7 @@ function drawDependence(pen, plot, ends) {
   pen.setLineDash([]);
   if (centres.length < 2) return;
   const [[x0, y0], [x1, y1]] = centres;
-  const bend = Math.max(0.25, (2.6 * radius) / Math.max(1, Math.hypot(x1 - x0, y1 - y0)));
+  const bend = Math.max(0.25, Math.max(40, 2.6 * radius) / Math.max(1, Math.hypot(x1 - x0, y1 - y0)));
   const control = [(x0 + x1) / 2 + (y1 - y0) * bend, (y0 + y1) / 2 - (x1 - x0) * bend];
   const angles = centres.map(([x, y]) => Math.atan2(control[1] - y, control[0] - x));
   const step = ([x, y], angle, length) => [x + length * Math.cos(angle), y + length * Math.sin(angle)];
