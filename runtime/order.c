@@ -386,6 +386,11 @@ static void lc_wrong_value(const lc_operation *operation, const lc_writer *write
   lc_name name = lc_cell_name(model, array, cell);
   out->from = needed.instance;
   out->to = writer->instance;
+  if (s == 0) {
+    out->kind = "race";
+    LC_SAY(out->message, "an operation on %s failed its check while another thread was writing its cells", name.text);
+    return;
+  }
   if (found.number < needed.number) {
     out->kind = "too-soon";
     LC_SAY(out->message, "an operation reads %s before the value that it needs has been written", name.text);
@@ -526,4 +531,17 @@ LC_LINKAGE void lc_order_missing(const lc_model *model, int array)
   LC_SAY(out.note[0], "the missing operation is %s", lc_instance_name(model, &due.instance).text);
   LC_SAY(out.note[1], "%s has had %ld of its %ld write%s", name.text, holder.number, last.number, last.number > 1 ? "s" : "");
   lc_order_report(&out);
+}
+
+LC_LINKAGE void lc_order_print(void *file, const lc_diagnosis *diagnosis, const char *place)
+{
+  FILE *out = (FILE *)file;
+  fprintf(out, "wrong: %s\n", diagnosis->message);
+  if (place)
+    fprintf(out, "  --> %s\n", place);
+  for (int i = -1; i < LC_NOTES; i++) {
+    const char *note = i < 0 ? diagnosis->label : diagnosis->note[i];
+    if (*note)
+      fprintf(out, "   = %s\n", note);
+  }
 }

@@ -13,7 +13,7 @@
 #define LC_HOT static inline __attribute__((always_inline, unused))
 #define LC_UNUSED __attribute__((unused))
 
-enum { LC_RANK = 8, LC_DEPTH = 16, LC_OPERANDS = 512, LC_TEXT = 1024, LC_NOTES = 3 };
+enum { LC_RANK = 8, LC_DEPTH = 16, LC_OPERANDS = 512, LC_TEXT = 1024, LC_NOTES = 2 };
 
 /* The stamp that is expected of a read that an instance does not make. */
 #define LC_UNMADE (~0UL)
@@ -100,6 +100,8 @@ LC_LINKAGE int lc_order_pack(int depth, const long *low, const long *high, int b
 LC_LINKAGE long lc_order_retry(const lc_model *model, int site, const int *shape, const long *words);
 /* Reports the first cell of an array that has not had all its writes. */
 LC_LINKAGE void lc_order_missing(const lc_model *model, int array);
+/* Prints to a FILE. `place` is null if no operation is at fault. */
+LC_LINKAGE void lc_order_print(void *file, const lc_diagnosis *diagnosis, const char *place);
 
 /* ---- The host: order_case.c, or the probes ---- */
 

@@ -65,7 +65,7 @@ static void lc_record_instance(const char *key, const lc_instance *instance)
 
 void lc_order_report(const lc_diagnosis *diagnosis)
 {
-  static const char *const notes[LC_NOTES] = {"note0", "note1", "note2"};
+  static const char *const notes[LC_NOTES] = {"note0", "note1"};
   lc_record("violation", diagnosis->site);
   lc_record_text("name", diagnosis->kind);
   lc_record_int("operand", diagnosis->operand);

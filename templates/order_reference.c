@@ -77,7 +77,7 @@ LC_HOT long lc_check_{{ s.id }}(const long *w)
 {% if algorithm == "A" %}
   {{ "__atomic_fetch_add(&lc_counted, 1, __ATOMIC_RELAXED)" if threads else "lc_counted++" }};
 {% endif %}
-{% if s.write.in_registers %}
+{% if s.write.is_tagged %}
   return lc_states[{{ s.write.array }}].tag = ++lc_tags;
 {% else %}
   return 1;
@@ -167,7 +167,7 @@ static const lc_statement lc_statements[] = {
   lc_tags = {{ inputs }} + 1;
   lc_counted = 0;
 {% for a in arrays %}
-{% if a.in_registers %}
+{% if a.is_tagged %}
   lc_states[{{ a.id }}].tag = {{ a.tag }};
 {% endif %}
 {% if a.width %}

@@ -78,7 +78,7 @@ fn violation(
     if let Some(instance) = instance {
         finding = finding.label(&reference.scop.statements[instance.statement].loc, role);
     }
-    let notes = ["note0", "note1", "note2"].map(|key| record.text(key));
+    let notes = ["note0", "note1"].map(|key| record.text(key));
     finding.notes.extend(notes.into_iter().filter(|note| !note.is_empty()).map(str::to_owned));
     finding.evidence = Evidence::Dependence { from, to };
     match operation {

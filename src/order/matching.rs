@@ -71,9 +71,21 @@ pub struct Matcher<'a> {
     pub scop: &'a Scop,
     pub patterns: &'a [Pattern<'a>],
     pub objects: &'a mut Objects,
-    /// Whether a store to a kernel array that matches nothing is an operation, and not a reason to decline.
-    pub strict: bool,
+    pub matching: Matching,
 }
+
+/// What becomes of a store to a kernel array that matches nothing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Matching {
+    /// The engine declines, because another may accept it.
+    Lenient,
+    /// It is a violation if it runs.
+    Strict,
+    /// The same, and the program may ask about its threads, because it will have some.
+    Instrument,
+}
+
+const THREAD_QUERIES: [&str; 3] = ["omp_get_thread_num", "omp_get_num_threads", "omp_get_max_threads"];
 
 /// For one statement of the reference.
 const MOST_WAYS: usize = 32;
@@ -134,7 +146,9 @@ impl Matcher<'_> {
                     decline(&address.loc, &format!("the cell that this statement writes {why}"))
                 })?;
                 let operation = self.operation(target, &address.loc, value, &stmt.loc, claimed);
-                if operation.ways.is_empty() && (!self.strict || operation.is_open || self.is_beyond(value)) {
+                if operation.ways.is_empty()
+                    && (self.matching == Matching::Lenient || operation.is_open || self.is_beyond(value))
+                {
                     return Err(decline(&stmt.loc, "no statement of the reference has the form of this one"));
                 }
                 Ok(Some(operation))
@@ -162,6 +176,11 @@ impl Matcher<'_> {
                         ));
                     }
                 }
+                Ok(None)
+            }
+            StmtKind::Call { callee: Callee::External(external), .. }
+                if self.matching == Matching::Instrument && THREAD_QUERIES.contains(&&*external.name) =>
+            {
                 Ok(None)
             }
             StmtKind::Call { callee: Callee::External(external), .. } => Err(decline(

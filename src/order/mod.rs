@@ -11,10 +11,12 @@
 //! and any size that is not run.
 
 mod diagnosis;
+mod instrument;
 mod lines;
 mod matching;
 mod objects;
 mod pattern;
+mod probes;
 mod reference;
 mod runs;
 mod shapes;
@@ -22,9 +24,11 @@ mod sums;
 mod tiles;
 mod weave;
 
-use matching::{Matcher, Operations};
+pub use instrument::instrument;
+use matching::{Matcher, Matching, Operations};
 use objects::Objects;
 use pattern::Pattern;
+pub use probes::header;
 use reference::{Host, Reference};
 use runs::Runs;
 use shapes::Shapes;
@@ -42,6 +46,7 @@ use crate::session::Session;
 use crate::verdict::{Finding, Result, Status, Verdict};
 
 const ORDER_H: &str = include_str!("../../runtime/order.h");
+const ORDER_C: &str = include_str!("../../runtime/order.c");
 const CASE_H: &str = include_str!("../../runtime/order_case.h");
 const RUNS_H: &str = include_str!("../../runtime/order_runs.h");
 const RUNTIME: [&str; 2] = ["order.c", "order_case.c"];
@@ -52,7 +57,8 @@ const TUNED_ROOM: usize = 600;
 
 /// Sweeps the sizes. A violation is `Wrong` as it stands, though the outputs may still agree.
 pub fn check(session: &Session, pair: &Pair) -> Result<Verdict> {
-    with_checker(session, pair, session.options.engine == Engine::Order, |checker| {
+    let matching = if session.options.engine == Engine::Order { Matching::Strict } else { Matching::Lenient };
+    with_checker(session, pair, matching, |checker| {
         let sweep =
             |narrow| run::sweep(session, pair, &Plan::default(), &mut |tier| checker.build(tier, narrow));
         let mut swept = sweep(true)?;
@@ -95,7 +101,7 @@ struct Checker<'a> {
 fn with_checker<T>(
     session: &Session,
     pair: &Pair,
-    strict: bool,
+    matching: Matching,
     work: impl FnOnce(&Checker) -> Result<T>,
 ) -> Result<T> {
     poly::watched(session, || {
@@ -104,7 +110,7 @@ fn with_checker<T>(
         let mut objects = Objects::of(pair, &scop, &mut flow)?;
         let patterns = Pattern::all(&scop, &objects.homes)?;
         let (kernel, flow, scop) = (&pair.transformed, &flow, &scop);
-        let operations = Matcher { kernel, flow, scop, patterns: &patterns, objects: &mut objects, strict }
+        let operations = Matcher { kernel, flow, scop, patterns: &patterns, objects: &mut objects, matching }
             .operations()?;
         let reference = Reference::new(session, pair, scop, &patterns, &objects.homes)?;
         work(&Checker { session, reference: &reference, operations: &operations, objects: &objects, flow })

@@ -43,7 +43,7 @@ pub enum Host {
     Harness,
     /// The same, on as many threads as the program starts.
     Threads,
-    /// The user's own program.
+    /// The user's own program, which passes neither tags nor values.
     Probes,
 }
 
@@ -132,9 +132,9 @@ impl<'a> Reference<'a> {
         let mut out =
             Printer::new(&self.pair.reference, &flow, Side::Reference, Style::default(), &mut tables);
         let statements: Result<Vec<_>> =
-            (0..scop.statements.len()).map(|id| self.statement(id, &mut out)).collect();
+            (0..scop.statements.len()).map(|id| self.statement(id, host, &mut out)).collect();
         let arrays: Result<Vec<_>> =
-            (0..scop.arrays.len()).map(|id| self.array(id, widths.bytes[id])).collect();
+            (0..scop.arrays.len()).map(|id| self.array(id, widths.bytes[id], host)).collect();
         let anywhere = Set::universe(&scop.context.space());
         let values = json!({
             "algorithm": self.algorithm(), "statements": statements?, "arrays": arrays?, "helpers": out.finish(),
@@ -147,7 +147,7 @@ impl<'a> Reference<'a> {
             "is_exact": c::condition(&self.sizes.exact, &self.sizes.defined, &self.names)?,
             "instances": self.instances()?,
             "stamps_fit": widths.suffice.iter().map(String::as_str).chain(["1"]).collect::<Vec<_>>().join(" && "),
-            "threads": host == Host::Threads, "linkage": if host == Host::Probes { "static " } else { "" },
+            "threads": host != Host::Harness, "linkage": if host == Host::Probes { "static " } else { "" },
         });
         Ok(emit::render(include_str!("../../templates/order_reference.c"), values))
     }
@@ -193,10 +193,11 @@ impl<'a> Reference<'a> {
         Ok(pattern::word(value.ty, &out.expression(&mut indices, value)?))
     }
 
-    fn statement(&self, id: usize, out: &mut Printer) -> Result<Value> {
+    fn statement(&self, id: usize, host: Host, out: &mut Printer) -> Result<Value> {
         let (pattern, statement) = (&self.patterns[id], &self.scop.statements[id]);
         let (names, depth, array) = (self.names("i"), statement.loops.len(), statement.write.array);
-        let slots: Result<Vec<_>> = (0..pattern.slots.len()).map(|slot| self.slot(id, slot, out)).collect();
+        let slots: Result<Vec<_>> =
+            (0..pattern.slots.len()).map(|slot| self.slot(id, slot, host, out)).collect();
         let mut after = self.step(&self.writers.first[array], id, None)?;
         for (previous, _) in self.scop.writers(array) {
             after.extend(self.step(&self.writers.next[previous], id, Some(previous))?);
@@ -206,7 +207,7 @@ impl<'a> Reference<'a> {
             "place": statement.loc.to_string(), "comment": comment(&statement.loc.to_string()),
             "write": {
                 "array": array, "index": self.index(array, "w", 0), "is_reborn": self.is_reborn(array),
-                "in_registers": self.homes[array] == Keeping::Registers,
+                "is_tagged": self.homes[array] == Keeping::Registers && host != Host::Probes,
             },
         });
         let Some(versions) = &self.versions else {
@@ -243,7 +244,7 @@ impl<'a> Reference<'a> {
         sources.iter().filter(|source| source.statement == statement).map(step).collect()
     }
 
-    fn slot(&self, id: usize, at: usize, out: &mut Printer) -> Result<Value> {
+    fn slot(&self, id: usize, at: usize, host: Host, out: &mut Printer) -> Result<Value> {
         let (statement, slot, names) =
             (&self.scop.statements[id], &self.patterns[id].slots[at], self.names("i"));
         let made = slot.access().map_or_else(|| statement.domain.clone(), |access| access.relation.domain());
@@ -253,6 +254,7 @@ impl<'a> Reference<'a> {
                 access.subscripts.iter().map(subscript).collect::<Result<_>>()?
             }
             Holds::Tag(_) if at == 0 => Vec::new(),
+            _ if host == Host::Probes => vec!["0".to_owned()],
             Holds::Tag(access) => vec![self.tag(access.array)],
             Holds::Value(value) => vec![self.value(statement, value, "i", out)?],
         };
@@ -288,7 +290,7 @@ impl<'a> Reference<'a> {
         Ok(text + "0)")
     }
 
-    fn array(&self, id: usize, width: u32) -> Result<Value> {
+    fn array(&self, id: usize, width: u32, host: Host) -> Result<Value> {
         let (array, context) = (&self.scop.arrays[id], &self.scop.context);
         let value = |function: &PwAff| c::value(function, context, &self.names);
         let mut dimensions = Vec::new();
@@ -317,7 +319,7 @@ impl<'a> Reference<'a> {
             "id": id, "name": array.name, "comment": comment(&array.name), "dimensions": dimensions, "last": last,
             "width": width, "stamp_type": stamp_type, "offset": array.offset, "input": input.map_or(-1, |it| it as i64),
             "flags": ([in_registers, array.by_rows, array.linearised].map(u8::from)),
-            "in_registers": in_registers, "is_flat": array.linearised, "is_reborn": self.is_reborn(id),
+            "is_tagged": in_registers && host != Host::Probes, "is_flat": array.linearised, "is_reborn": self.is_reborn(id),
             "is_output": input.is_some_and(|it| self.pair.interface.inputs[it].role == Role::Array { output: true }),
             "tag": input.map_or("-1".to_owned(), input_tag),
         }))
