@@ -21,6 +21,8 @@ mod reference;
 mod runs;
 mod shapes;
 mod sums;
+#[cfg(test)]
+mod tests;
 mod tiles;
 mod weave;
 

@@ -107,7 +107,8 @@ fn describe(reference: &Reference, statement: &Statement, access: &Access) -> Re
     let mut text = format!("&{stem}");
     for subscript in &access.subscripts {
         let anywhere = poly::Set::universe(&made.space());
-        text += &format!("[{}]", emit::bare(&c::value(&subscript.gist(&made), &anywhere, &names)?));
+        let value = c::value(&subscript.gist(&made), &anywhere, &names)?;
+        text += &format!("[{}]", value.strip_prefix('(').and_then(|it| it.strip_suffix(')')).unwrap_or(&value));
     }
     Ok(text + field)
 }
