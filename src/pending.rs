@@ -10,16 +10,6 @@ fn absent<T>() -> Result<T> {
     Err(Finding::new("unsupported", "this engine is not built yet").undecided())
 }
 
-pub mod order {
-    use super::*;
-    pub fn header(_: &Session, _: &Pair) -> Result<String> {
-        absent()
-    }
-    pub fn instrument(_: &Session, _: &[Pair]) -> Result<String> {
-        absent()
-    }
-}
-
 pub mod races {
     use super::*;
     pub struct Outcome {

@@ -4,7 +4,7 @@
  *   loopcheck_begin({{ parameters | map(attribute="name") | join(", ") }});
  *       before the code: the value of each size, and the address of each array
 {% for probe in probes %}
- *   loopcheck_s{{ loop.index0 }}({{ probe.cells | join(", ") }});
+ *   loopcheck_s{{ loop.index0 }}({{ probe.cells | join(",\n *                ") }});
  *       wherever {{ probe.place }} runs: the cell that it writes, then those that it reads; scalars are left out
 {% endfor %}
  *   loopcheck_end();

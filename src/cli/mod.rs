@@ -10,7 +10,7 @@ use std::{env, fs};
 use arguments::{Arguments, Command, Common, Instrument, Single};
 use clap::{CommandFactory, Parser};
 
-use crate::pending::order;
+use crate::order;
 use crate::session::{catch_signals, caught_signal};
 use crate::verdict::{Finding, Result, Status, Verdict};
 use crate::{fuzz, kernel, model, policy, report};

@@ -3,6 +3,8 @@
 //!
 //! A probe is an operation whose cells all come by address. It vouches for order, and not for arithmetic.
 
+use std::collections::BTreeSet;
+
 use serde_json::json;
 
 use super::matching::{Form, Operand, Operation, Way};
@@ -95,6 +97,17 @@ fn pointee(element: Ty) -> &'static str {
 
 /// The address of a cell, in the reference's own names.
 fn describe(reference: &Reference, statement: &Statement, access: &Access) -> Result<String> {
+    let (kernel, mut written) = (&reference.pair.reference, BTreeSet::new());
+    kernel.walk(&mut |stmt| {
+        let own = crate::flow::accesses(stmt).into_iter().filter(|(address, _)| address.loc == access.loc);
+        written.extend(own.map(|(address, _)| emit::source(&kernel.program, address)));
+    });
+    // A macro or a pointer hides which cell it is.
+    let is_plain =
+        |text: &&String| text.starts_with(&format!("{}[", reference.scop.arrays[access.array].name));
+    if let Some(text) = written.first().filter(is_plain).filter(|_| written.len() == 1) {
+        return Ok(format!("&{}", text.replace("*/", "* /").replace("/*", "/ *")));
+    }
     let (scop, made) = (reference.scop, access.relation.domain());
     let dims = scop.iterators(statement).into_iter().map(comment).collect();
     let sizes = scop.parameters.iter().zip(reference.pair.interface.sizes());
@@ -108,7 +121,8 @@ fn describe(reference: &Reference, statement: &Statement, access: &Access) -> Re
     for subscript in &access.subscripts {
         let anywhere = poly::Set::universe(&made.space());
         let value = c::value(&subscript.gist(&made), &anywhere, &names)?;
-        text += &format!("[{}]", value.strip_prefix('(').and_then(|it| it.strip_suffix(')')).unwrap_or(&value));
+        text +=
+            &format!("[{}]", value.strip_prefix('(').and_then(|it| it.strip_suffix(')')).unwrap_or(&value));
     }
     Ok(text + field)
 }

@@ -20,7 +20,9 @@ fn violations(
     tier: Tier,
     points: &[Vec<i64>],
 ) -> Option<Vec<Option<Finding>>> {
-    let session = Session::new(Options { algorithm, tuned: Tuned::Always, no_cache: true, ..Options::default() }).unwrap();
+    let session =
+        Session::new(Options { algorithm, tuned: Tuned::Always, no_cache: true, ..Options::default() })
+            .unwrap();
     let paths = ["ref.c", "opt.c"].map(|name| session.scratch().join(name));
     fs::write(&paths[0], reference).and_then(|()| fs::write(&paths[1], transformed)).unwrap();
     let pair = kernel::pairs(&session, Some(&paths[0]), &paths[1]).unwrap().remove(0);
@@ -32,7 +34,9 @@ fn violations(
             assert!(matches!(outcome.ending, Ending::Passed | Ending::Failed), "{outcome:?}\n{reference}");
             Ok(outcome.records.first().map(|record| {
                 assert_eq!(record.kind(), "violation", "{record:?}\n{reference}");
-                diagnosis::explain(checker.reference, checker.operations, &executable.sites, record).unwrap().1
+                diagnosis::explain(checker.reference, checker.operations, &executable.sites, record)
+                    .unwrap()
+                    .1
             }))
         };
         points.iter().map(at).collect()

@@ -55,7 +55,10 @@ fn tables_3_and_4() {
         assert!(found[18].is_none());
 
         let swapped = found[19].as_ref().unwrap();
-        assert_eq!((swapped.kind, &*swapped.labels[0].1), ("too-soon", "A[2][1] still holds its input value"));
+        assert_eq!(
+            (swapped.kind, &*swapped.labels[0].1),
+            ("too-soon", "A[2][1] still holds its input value")
+        );
         assert_eq!(dependence(swapped), [Some(vec![0, 2, 1]), Some(vec![0, 2, 2])]);
     }
 }

@@ -33,7 +33,12 @@ type Statement = Vec<(usize, Vec<Subscript>)>;
 
 enum Node {
     /// Over `0..n`, or from or up to an outer iterator.
-    Loop { from: Option<usize>, to: Option<usize>, step: i64, body: Vec<Node> },
+    Loop {
+        from: Option<usize>,
+        to: Option<usize>,
+        step: i64,
+        body: Vec<Node>,
+    },
     Statement(usize),
 }
 
@@ -50,16 +55,25 @@ fn theorem_1() {
     for seed in 0..seeds {
         let mut random = Random(seed);
         let (kernel, instances) = Kernel::generate(&mut random);
-        let orders: Vec<_> = (0..ORDERS).map(|number| kernel.order(&instances, number, &mut random)).collect();
+        let orders: Vec<_> =
+            (0..ORDERS).map(|number| kernel.order(&instances, number, &mut random)).collect();
         let legal: Vec<_> = orders.iter().map(|order| kernel.is_legal(&instances, order)).collect();
         legal.iter().for_each(|&legal| verdicts[usize::from(legal)] += 1);
         let (reference, transformed) = (kernel.reference(), kernel.replay(&orders));
         let points: Vec<_> = (1..=ORDERS as i64).map(|order| vec![N, order]).collect();
-        for (algorithm, tier) in [Algorithm::A, Algorithm::B].into_iter().flat_map(|it| [(it, Tier::Quick), (it, Tier::Tuned)]) {
-            let Some(found) = violations((&reference, &transformed), algorithm, tier, &points) else { continue };
+        for (algorithm, tier) in
+            [Algorithm::A, Algorithm::B].into_iter().flat_map(|it| [(it, Tier::Quick), (it, Tier::Tuned)])
+        {
+            let Some(found) = violations((&reference, &transformed), algorithm, tier, &points) else {
+                continue;
+            };
             applies += u64::from(algorithm == Algorithm::B);
             for ((found, legal), order) in found.iter().zip(&legal).zip(&orders) {
-                assert_eq!(found.is_none(), *legal, "seed {seed}, {algorithm:?}, {tier:?}\n{reference}\n{order:?}\n{found:?}");
+                assert_eq!(
+                    found.is_none(),
+                    *legal,
+                    "seed {seed}, {algorithm:?}, {tier:?}\n{reference}\n{order:?}\n{found:?}"
+                );
             }
         }
     }
@@ -124,8 +138,10 @@ impl Kernel {
             let mut statement = Statement::new();
             for _ in 0..2 + random.below(3) {
                 // A neighbour of the written cell makes for dependences within a run.
-                let (array, near) = (random.below(RANKS.len()), statement.first().filter(|_| random.below(2) == 0).cloned());
-                let (array, mut subscripts) = near.unwrap_or_else(|| (array, (0..RANKS[array]).map(|_| random.subscript(depth)).collect()));
+                let (array, near) =
+                    (random.below(RANKS.len()), statement.first().filter(|_| random.below(2) == 0).cloned());
+                let (array, mut subscripts) = near
+                    .unwrap_or_else(|| (array, (0..RANKS[array]).map(|_| random.subscript(depth)).collect()));
                 if let Some(Subscript::Shifted(_, by)) = subscripts.last_mut() {
                     *by = random.below(3) as i64;
                 }
@@ -137,11 +153,18 @@ impl Kernel {
         let outer = (depth > 0 && random.below(3) == 0).then(|| random.below(depth));
         let (from, to) = if random.below(2) == 0 { (outer, None) } else { (None, outer) };
         let step = [1, 1, 1, 1, -1, 2][random.below(6)];
-        Node::Loop { from, to, step, body: (0..1 + random.below(2)).map(|_| self.nest(random, depth + 1)).collect() }
+        Node::Loop {
+            from,
+            to,
+            step,
+            body: (0..1 + random.below(2)).map(|_| self.nest(random, depth + 1)).collect(),
+        }
     }
 
     fn cells(&self, (statement, iteration): &Instance) -> Vec<Cell> {
-        let cell = |(array, subscripts): &(usize, Vec<Subscript>)| (*array, subscripts.iter().map(|it| it.at(iteration)).collect());
+        let cell = |(array, subscripts): &(usize, Vec<Subscript>)| {
+            (*array, subscripts.iter().map(|it| it.at(iteration)).collect())
+        };
         self.statements[*statement].iter().map(cell).collect()
     }
 
@@ -151,19 +174,28 @@ impl Kernel {
         let mut time = vec![None; instances.len()];
         for (now, instance) in order.iter().enumerate() {
             let look = (instance.0, self.cells(instance));
-            let Some(at) = (0..looks.len()).find(|&at| time[at].is_none() && looks[at] == look) else { return false };
+            let Some(at) = (0..looks.len()).find(|&at| time[at].is_none() && looks[at] == look) else {
+                return false;
+            };
             time[at] = Some(now);
         }
-        let keeps = |later: usize| (0..later).all(|at| !conflict(&looks[at].1, &looks[later].1) || time[at] < time[later]);
+        let keeps = |later: usize| {
+            (0..later).all(|at| !conflict(&looks[at].1, &looks[later].1) || time[at] < time[later])
+        };
         order.len() == instances.len() && (0..looks.len()).all(keeps)
     }
 
     /// A loop transformation or a legal schedule, and for some numbers a fault in it.
     fn order(&self, instances: &[Instance], number: usize, random: &mut Random) -> Vec<Instance> {
         let mut order = instances.to_vec();
-        let weights: Vec<Vec<i64>> = (0..DEPTH + 1).map(|_| (0..=DEPTH).map(|_| [0, 0, 0, 1, 1, -1][random.below(6)]).collect()).collect();
+        let weights: Vec<Vec<i64>> = (0..DEPTH + 1)
+            .map(|_| (0..=DEPTH).map(|_| [0, 0, 0, 1, 1, -1][random.below(6)]).collect())
+            .collect();
         let time = |(statement, it): &Instance| -> Vec<i64> {
-            weights.iter().map(|row| it.iter().chain(&[*statement as i64]).zip(row).map(|(a, b)| a * b).sum()).collect()
+            weights
+                .iter()
+                .map(|row| it.iter().chain(&[*statement as i64]).zip(row).map(|(a, b)| a * b).sum())
+                .collect()
         };
         match number % 4 {
             0 => {}
@@ -171,7 +203,8 @@ impl Kernel {
             _ => {
                 let mut waiting: Vec<_> = order.drain(..).map(|it| (it, self.cells(&it))).collect();
                 while !waiting.is_empty() {
-                    let is_ready = |&at: &usize| waiting[..at].iter().all(|it| !conflict(&it.1, &waiting[at].1));
+                    let is_ready =
+                        |&at: &usize| waiting[..at].iter().all(|it| !conflict(&it.1, &waiting[at].1));
                     let next = (0..waiting.len()).filter(is_ready).min_by_key(|&at| time(&waiting[at].0));
                     order.push(waiting.remove(next.unwrap()).0);
                 }
@@ -193,7 +226,11 @@ impl Kernel {
 
     fn statement(&self, id: usize, names: &[String]) -> String {
         let cell = |(array, subscripts): &(usize, Vec<Subscript>)| {
-            format!("{}{}", ["X", "Y", "Z"][*array], subscripts.iter().map(|it| it.text(names)).collect::<String>())
+            format!(
+                "{}{}",
+                ["X", "Y", "Z"][*array],
+                subscripts.iter().map(|it| it.text(names)).collect::<String>()
+            )
         };
         let cells: Vec<_> = self.statements[id].iter().map(cell).collect();
         format!("{} = {id}.5 - {};\n", cells[0], cells[1..].join(" - "))
@@ -209,7 +246,8 @@ impl Kernel {
             Node::Loop { from, to, step, body } => {
                 let (low, high) = (from.map_or("0", |d| ITERATORS[d]), to.map_or("n - 1", |d| ITERATORS[d]));
                 let (name, body) = (ITERATORS[depth], self.text(body, depth + 1));
-                let (start, test) = if *step > 0 { (low, format!("<= {high}")) } else { (high, format!(">= {low}")) };
+                let (start, test) =
+                    if *step > 0 { (low, format!("<= {high}")) } else { (high, format!(">= {low}")) };
                 format!("for (int {name} = {start}; {name} {test}; {name} += {step}) {{\n{body}}}\n")
             }
         };
@@ -239,13 +277,16 @@ impl Kernel {
             tables += &format!("if (order == {}) row = \"{text}\";\n", number + 1);
         }
         let case = |(number, body): (usize, &Vec<usize>)| {
-            let read: String = (0..2 * DEPTH * body.len()).map(|at| format!("int v{at} = *row++ - 32; ")).collect();
+            let read: String =
+                (0..2 * DEPTH * body.len()).map(|at| format!("int v{at} = *row++ - 32; ")).collect();
             let statement = |(at, &id): (usize, &usize)| {
                 let name = |d| format!("(v{} + x * v{})", 2 * (DEPTH * at + d), 2 * (DEPTH * at + d) + 1);
                 self.statement(id, &(0..DEPTH).map(name).collect::<Vec<_>>())
             };
             let statements: String = body.iter().enumerate().map(statement).collect();
-            format!("if (body == {number}) {{ {read}\nfor (int x = 0; x < count; x++) {{\n{statements}}} }}\n")
+            format!(
+                "if (body == {number}) {{ {read}\nfor (int x = 0; x < count; x++) {{\n{statements}}} }}\n"
+            )
         };
         let cases: String = bodies.iter().enumerate().map(case).collect();
         format!(
@@ -263,7 +304,8 @@ fn run(nodes: &[Node], iteration: &mut Iteration, depth: usize, instances: &mut 
             Node::Statement(id) => instances.push((*id, *iteration)),
             Node::Loop { from, to, step, body } => {
                 let range = from.map_or(0, |d| iteration[d])..=to.map_or(N - 1, |d| iteration[d]);
-                let values: Vec<_> = if *step > 0 { range.step_by(*step as usize).collect() } else { range.rev().collect() };
+                let values: Vec<_> =
+                    if *step > 0 { range.step_by(*step as usize).collect() } else { range.rev().collect() };
                 for value in values {
                     iteration[depth] = value;
                     run(body, iteration, depth + 1, instances);
@@ -283,7 +325,8 @@ fn conflict(a: &[Cell], b: &[Cell]) -> bool {
 fn trips(order: &[Instance], period: usize) -> usize {
     let follows = |at: usize| {
         let step = |at: usize, d: usize| order[at].1[d] - order[at - period].1[d];
-        order[at].0 == order[at - period].0 && (0..DEPTH).all(|d| step(at, d) == step(period + at % period, d))
+        order[at].0 == order[at - period].0
+            && (0..DEPTH).all(|d| step(at, d) == step(period + at % period, d))
     };
     ((period..order.len()).take_while(|&at| follows(at)).count() / period + 1).min(90)
 }
