@@ -6,11 +6,11 @@
  * keeps memory from growing with the iterations; if such a range is ever in doubt, the case is run again exactly. */
 #include "races_order.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { MOST_ALIKE = 3, MOST_RACES = 256, MOST_AFTER_A_RACE = 5000000, DEEPEST_NAME = 64 };
 enum { ATOMIC_KEY = -1, NAME_NUMBERS = 2 + LC_NAMED_ITERATORS };
-enum { NOT_FORCED, FORCED_TRUE, FORCED_FALSE };
 
 /* If `write` is LC_SEGMENTS or more, the rest of it is the number of the first record. */
 typedef struct {
@@ -57,8 +57,7 @@ static logged_name *names;
 static uint32_t name_count, name_room;
 static lc_table reported;
 static long races, steps_after_a_race, returned_at;
-static int explains;
-static uint64_t coin;
+static int explains, was_bound;
 
 /* ---- Reports ---- */
 
@@ -146,15 +145,6 @@ static void report_unordered(const char *kind, const record *earlier, const visi
 {
   if (!explains && is_new(UINT64_MAX, kind[0])) {
     record_pair(kind, earlier, v);
-    lc_record_end();
-  }
-}
-
-static void report_once(const char *kind, long number)
-{
-  if (!explains && is_new(UINT64_MAX - (uint64_t)kind[0], number)) {
-    lc_record(kind, 0);
-    lc_record_int("number", number);
     lc_record_end();
   }
 }
@@ -400,10 +390,8 @@ void lc_race_block(lc_ptr p, long bytes, long number)
   if (access->waits && access->waits <= lc_argument[LC_RACE_TRUST])
     lc_observe(atomic, access->flags & LC_ACQUIRES);
   visit v = visit_of(s, p, number);
-  if (v.bound && lc_now->role == LC_CHUNK)
-    report_once("bound", 0);
-  if (access->waits && v.held)
-    report_once("waits", number);
+  was_bound |= v.bound && lc_now->role == LC_CHUNK;
+  lc_race_flags[2 * lc_race_branches + number] |= access->waits && v.held;
   for (long at = offset >> s->shift; at << s->shift < offset + bytes; at++, v.p += 1 << s->shift) {
     if (strands)
       check_cell(s, &s->cells[at], &v);
@@ -544,12 +532,19 @@ void lc_shadow_end(long construct)
 
 /* ---- A case ---- */
 
-void lc_race_reach(long branch) { report_once("reached", branch); }
-
-long lc_race_force(long condition)
+int lc_race_branch(long branch, int taken)
 {
-  long how = lc_argument[LC_RACE_FORCE];
-  return how == NOT_FORCED ? condition : how <= FORCED_FALSE ? how == FORCED_TRUE : (long)(lc_mix(++coin) & 1);
+  lc_race_flags[2 * branch + taken] = 1;
+  return taken;
+}
+
+static void record_flags(const char *key, const unsigned char *flags, long count)
+{
+  long *set = lc_team_new(count * sizeof *set), found = 0;
+  for (long at = 0; at < count; at++)
+    if (flags[at])
+      set[found++] = at;
+  lc_record_ints(key, set, (int)found);
 }
 
 void lc_shadow_start(void)
@@ -558,7 +553,7 @@ void lc_shadow_start(void)
   names = NULL;
   reported = (lc_table){0};
   record_count = record_room = idle_records = name_count = name_room = 0;
-  races = steps_after_a_race = coin = 0;
+  races = steps_after_a_race = was_bound = 0;
   /* A fault on the reference's side skips the case. */
   if (lc_argument[LC_RACE_LENIENT])
     lc_side = LC_REFERENCE;
@@ -569,7 +564,17 @@ void lc_case(void)
   explains = lc_argument[LC_RACE_EXPLAIN];
   lc_team_listener = &lc_order_listener;
   lc_may_exit = 1;
+  memset(lc_race_flags, 0, 2 * lc_race_branches + lc_race_accesses);
+  /* The program's own seeds are ignored, since they often come from the clock. */
+  srandom((unsigned)lc_argument[LC_RACE_DATA]);
+  srand48(lc_argument[LC_RACE_DATA]);
   lc_create_inputs(LC_TRANSFORMED);
   lc_run(LC_TRANSFORMED);
   lc_operations += lc_strand_count;
+  lc_record("coverage", 0);
+  lc_record_int("bound", was_bound);
+  lc_record_int("teams", lc_team_count);
+  record_flags("outcomes", lc_race_flags, 2 * lc_race_branches);
+  record_flags("waits", lc_race_flags + 2 * lc_race_branches, lc_race_accesses);
+  lc_record_end();
 }

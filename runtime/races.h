@@ -8,7 +8,7 @@
 enum {
   LC_RACE_DATA = LC_TEAM_ARGUMENTS, /* 0 if no input's contents matter, else 1 + an lc_data */
   LC_RACE_TRUST,   /* which reads order what follows them after what they saw: those whose `waits` is at most this */
-  LC_RACE_FORCE,   /* 0, or how lc_race_force decides branches on data */
+  LC_RACE_BOTH,    /* take both arms of each branch on data that only guards accesses */
   LC_RACE_LENIENT, /* skip a case in which the program faults */
   LC_RACE_EXACT,   /* never merge the records of a cell */
   LC_RACE_EXPLAIN, /* keep the place and the strand of every access, and go on after a race */
@@ -37,16 +37,20 @@ typedef struct {
 /* The first few accesses are not in the code. */
 enum { LC_SOME_ACCESS, LC_DEATH, LC_CALLER };
 
+/* Defined by the woven program. It has two flags for each branch and one for each access. */
 extern const lc_access lc_accesses[];
+extern unsigned char lc_race_flags[];
+extern const long lc_race_branches, lc_race_accesses;
 
 void lc_race_touch(lc_ptr p, long access);
 /* The same for each of `count` addresses, `stride` bytes apart. */
 void lc_race_run(lc_ptr p, long stride, long count, long access);
 void lc_race_block(lc_ptr p, long bytes, long access);
 void lc_race_free(lc_ptr p, long access);
-/* Notes that a branch that could hide a race was taken. */
-void lc_race_reach(long branch);
-long lc_race_force(long condition);
+/* Notes which way a branch that could hide a race goes, and returns `taken`. */
+int lc_race_branch(long branch, int taken);
+
+LC_INLINE int lc_race_both(void) { return (int)lc_argument[LC_RACE_BOTH]; }
 
 /* Accounts for the iterations of a loop that is not run. */
 LC_INLINE void lc_race_spend(long iterations)

@@ -65,7 +65,7 @@ typedef struct {
 
 lc_strand *lc_now;
 lc_segment lc_last_segment;
-long lc_strand_count;
+long lc_strand_count, lc_team_count;
 
 static lc_table locks, atomics;
 static lc_strand *initial;
@@ -171,6 +171,7 @@ static void fork_team(lc_team *forked)
   team *state = forked->heard = lc_team_new(sizeof *state);
   lc_strand *phase = &state->phase, *parent = forked->parent ? lc_now : NULL;
   phase->role = state->ordered.role = LC_COMMON_PAST;
+  lc_team_count++;
   phase->base = parent;
   state->ordered.base = phase;
   name(&phase->name, forked->construct, ++lc_strand_count, (long[LC_NAMED_ITERATORS]){-1});
@@ -197,7 +198,7 @@ static void start(void)
   lc_locks_reset();
   fork_team(lc_me->team);
   run(initial = &me()->own);
-  lc_strand_count = 0;
+  lc_strand_count = lc_team_count = 0;
   lc_shadow_start();
 }
 

@@ -103,6 +103,8 @@ extern lc_strand *lc_now;
 extern lc_segment lc_last_segment;
 /* How many strands and lanes have begun. */
 extern long lc_strand_count;
+/* How many teams and POSIX threads have. */
+extern long lc_team_count;
 
 /* Whether the segments [lo, hi] are all in the running strand's past. If `bound`, so is all that the thread that
  * runs it has done. */

@@ -12,7 +12,7 @@
 
 enum { STACK_BYTES = 16 << 20, GUARD_BYTES = 1 << 16, MOST_MEMBERS = 256, MOST_FIBERS = 4096, PATIENCE = 256 };
 enum { OUTSIDE, ENTERED, COUNTING, WORKING };
-enum { NOT_WAITING = -1 };
+enum { NOT_WAITING = -1, MOST_SPINS = 2000000 };
 
 typedef struct block {
   struct block *before, *after;
@@ -57,6 +57,8 @@ lc_member *lc_me;
 static block blocks = {&blocks, &blocks};
 static fiber initial_fiber, *fibers, *idle_fibers;
 static long fiber_count, progress, keys, groups;
+/* How often members have given way since an iteration last began, or a team last met. */
+static long spins;
 static lc_member *initial, *starter;
 static list locks, criticals, posix_threads;
 
@@ -183,6 +185,8 @@ static void stall(long construct)
 
 static void yield(void)
 {
+  if (lc_me->after != lc_me && ++spins > MOST_SPINS)
+    lc_team_limit("the threads have taken two million turns without ending an iteration or reaching a barrier");
   LC_TELL(suspend)();
   give_way(NULL);
 }
@@ -298,7 +302,7 @@ void lc_team_start(void)
   for (fiber *f = idle_fibers = fibers; f; f = f->next)
     f->next_idle = f->next;
   locks = criticals = posix_threads = (list){0};
-  progress = keys = groups = 0;
+  progress = keys = groups = spins = 0;
   lc_me = initial = new_team(-1, 1, 0)->members;
   initial->thread = new_thread();
   initial->fiber = &initial_fiber;
@@ -346,6 +350,7 @@ void lc_team_fork(long construct, lc_ptr body, long size, long league)
     m->wish = me->wish;
     m->levels = me->levels;
   }
+  spins = 0;
   LC_TELL(fork)(team);
   for (int at = 0; at < size; at++)
     launch(&team->members[lc_argument[LC_TEAM_TURNS] == LC_BACKWARD ? at : size - 1 - at], me);
@@ -367,7 +372,7 @@ void lc_team_barrier(long construct)
     misuse("bad-nesting", construct);
   long phase = team->phase;
   if (++team->arrived == team->size) {
-    team->arrived = 0;
+    team->arrived = spins = 0;
     team->phase++;
     progress++;
     LC_TELL(barrier)(team);
@@ -476,7 +481,7 @@ long lc_team_iteration(long number, long i, long j, long k)
   lc_loop *loop = &lc_me->loop;
   loop->next = loop->latest = number;
   loop->iterators[0] = i, loop->iterators[1] = j, loop->iterators[2] = k;
-  lc_me->polls = 0;
+  lc_me->polls = spins = 0;
   progress++;
   LC_TELL(iteration)(loop->chunk == 1 || number % loop->chunk == 0);
   if (lc_argument[LC_TEAM_TURNS] == LC_INTERLEAVED)

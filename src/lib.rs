@@ -27,7 +27,6 @@ mod model;
 mod options;
 mod order;
 mod parallel;
-mod pending;
 mod policy;
 mod poly;
 mod process;
@@ -58,8 +57,8 @@ pub fn prove(reference: impl AsRef<Path>, transformed: impl AsRef<Path>, options
 pub fn races(file: impl AsRef<Path>, options: &Options) -> Verdict {
     let file = file.as_ref();
     policy::command(options, |session| {
-        policy::all(session, &[kernel::whole(session, file)?], policy::check::pair)
-    }) // races
+        policy::all(session, &[kernel::whole(session, file)?], policy::races::races)
+    })
 }
 
 fn compare(reference: &Path, transformed: &Path, options: &Options, decide: policy::Decide) -> Verdict {

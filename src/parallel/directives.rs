@@ -11,9 +11,10 @@ use crate::kernel::uses::Uses;
 use crate::verdict::Result;
 
 /// The clauses that are known only by name, and that either order nothing or are looked for by that name.
-const KNOWN_CLAUSES: &str = "seq_cst acquire release acq_rel relaxed hint mergeable untied priority affinity grainsize \
-    num_tasks proc_bind order bind simdlen aligned nontemporal device defaultmap dist_schedule thread_limit threads simd \
-    enter exit update use_device_ptr use_device_addr is_device_ptr has_device_addr allocate flush";
+const KNOWN_CLAUSES: &str = "seq_cst acquire release acq_rel relaxed hint mergeable untied priority affinity \
+    grainsize num_tasks proc_bind order bind simdlen aligned nontemporal monotonic nonmonotonic threads simd \
+    device defaultmap dist_schedule thread_limit enter exit update use_device_ptr use_device_addr \
+    is_device_ptr has_device_addr allocate flush";
 
 /// One construct of a directive.
 #[derive(Clone, Copy)]
@@ -224,7 +225,8 @@ impl Expander {
         let Copies { start: mut out, end, .. } = self.privatise(part, &mut body, &[], false)?;
         let is_mine =
             self.ask("lc_team_masked", [filter.unwrap_or_else(|| part.long(0))], part.loc, &mut out);
-        out.push(when(is_mine, self.construct(part.inner(), body, context)?, part.loc));
+        let work = part.mark(Construct::Masked, Vec::new(), self.construct(part.inner(), body, context)?);
+        out.push(when(is_mine, vec![work], part.loc));
         Ok([out, end].concat())
     }
 

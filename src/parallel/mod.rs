@@ -14,7 +14,7 @@
 //! | `Task` | one task |
 //! | `Simd`, `Ivdep` | one lane; a `Private` clause lists the variables of which each lane has its own |
 //! | `Atomic` | an atomic statement; with a `Reduction` clause, all its accesses are part of that reduction |
-//! | `Critical`, `Ordered` | what it was |
+//! | `Critical`, `Ordered`, `Masked` | what it was |
 
 mod directives;
 mod expander;

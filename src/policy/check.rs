@@ -7,10 +7,10 @@ use super::confirm::{Shown, confirm};
 use crate::kernel::Pair;
 use crate::options::{Engine, Math};
 use crate::order;
-use crate::pending::{parallel, races};
 use crate::session::Session;
 use crate::values;
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
+use crate::{parallel, races};
 
 /// The one schedule of code that runs in serial order.
 const SERIAL: &[Vec<i64>] = &[Vec::new()];

@@ -7,7 +7,7 @@ use crate::emit::{self, Plain, Style, Tables};
 use crate::flow::Flow;
 use crate::kernel::{Pair, Side};
 use crate::options::Math;
-use crate::pending::parallel;
+use crate::parallel;
 use crate::run::{self, Executable, Failure, Optimise, Plan, Tier, Unit};
 use crate::session::Session;
 use crate::verdict::{Finding, Result, Sizes, Status, Stop};
@@ -118,7 +118,7 @@ fn build(session: &Session, pair: &Pair, tier: Tier) -> Result<Executable> {
         units.push(Unit { name: side.prefix(), text, optimise });
     }
     units[0].text += &run::harness(pair, &Side::BOTH, &mut tables)?;
-    run::build(session, "confirm", &units, &["confirm.c"], &tables)
+    run::build(session, "confirm", &units, &["confirm.c", "team.c"], &tables)
 }
 
 fn shown(pair: &Pair, sizes: Option<&Sizes>, failure: &Failure) -> Shown {

@@ -3,6 +3,7 @@
 pub mod check;
 mod confirm;
 pub mod prove;
+pub mod races;
 
 use std::collections::BTreeSet;
 use std::thread;
@@ -10,7 +11,7 @@ use std::thread;
 use crate::ir::{Callee, ExprKind, Pure, StmtKind};
 use crate::kernel::{Pair, Role, Side};
 use crate::options::{Math, Options};
-use crate::pending::parallel;
+use crate::parallel;
 use crate::session::{Session, spawn_deep};
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
 

@@ -30,7 +30,7 @@ use crate::emit::{self, Style, Tables};
 use crate::ir::{Callee, StmtKind};
 use crate::kernel::{Pair, Side};
 use crate::options::Math;
-use crate::pending::parallel;
+use crate::parallel;
 use crate::run::{self, Executable, Optimise, Plan, Tier, Unit};
 use crate::session::Session;
 use crate::verdict::{Result, Status, Stop, Verdict};

@@ -1,0 +1,194 @@
+//! A woven kernel and some variants in; its races at the smallest sizes found, or what the runs covered, out.
+
+use std::collections::BTreeSet;
+
+use super::checker::Checker;
+use super::report;
+use crate::kernel::Pair;
+use crate::run::{self, Case, Executable, Failure, Plan, Point, Record, Runner, Sweep, Tier};
+use crate::session::{Phase, Session};
+use crate::verdict::{Finding, Result, Status, Stop};
+
+/// Positions in `lc_argument`.
+const LENIENT: usize = 6;
+const EXACT: usize = 7;
+const EXPLAIN: usize = 8;
+
+/// The sweep's budget, as a part of the usual one.
+const EFFORT: f64 = 1.0;
+
+/// The work that a run may take if it only looks for further pairs of lines.
+const SECOND_LOOK: i64 = 200_000;
+
+/// See `runtime/team.h` and `runtime/races.h`.
+#[derive(Clone, Copy)]
+pub struct Variant {
+    pub schedule: [i64; 3],
+    pub data: i64,
+    pub trust: i64,
+    pub both: bool,
+}
+
+pub struct Found {
+    pub status: Status,
+    pub findings: Vec<Finding>,
+}
+
+/// The runs so far.
+pub struct Search<'a> {
+    pub checked: Vec<Point>,
+    pub operations: u64,
+    /// Twice the number of each branch, plus 1 if it was true.
+    pub outcomes: BTreeSet<usize>,
+    /// The reads that steered the program under a lock.
+    pub waited: BTreeSet<usize>,
+    /// An iteration touched something that depends on its thread.
+    pub was_bound: bool,
+    pub went_parallel: bool,
+    pub guards_cleared: bool,
+    pub unordered: Option<Finding>,
+    session: &'a Session,
+    pair: &'a Pair,
+    checker: &'a Checker,
+    lenient: bool,
+    built: [Option<Executable>; 2],
+}
+
+impl<'a> Search<'a> {
+    pub fn new(session: &'a Session, pair: &'a Pair, checker: &'a Checker, lenient: bool) -> Search<'a> {
+        let (
+            checked,
+            operations,
+            outcomes,
+            waited,
+            was_bound,
+            went_parallel,
+            guards_cleared,
+            unordered,
+            built,
+        ) = Default::default();
+        Search {
+            checked,
+            operations,
+            outcomes,
+            waited,
+            was_bound,
+            went_parallel,
+            guards_cleared,
+            unordered,
+            session,
+            pair,
+            checker,
+            lenient,
+            built,
+        }
+    }
+
+    /// Sweeps the sizes under each variant.
+    pub fn run(&mut self, variants: &[Variant], effort: f64) -> Result<Option<Found>> {
+        if variants.is_empty() {
+            return Ok(None);
+        }
+        let mut sweep = self.sweep(variants, effort, false)?;
+        if sweep
+            .failure
+            .as_ref()
+            .is_some_and(|failure| failure.records.iter().any(|record| record.kind() == "crowded"))
+        {
+            sweep = self.sweep(variants, effort, true)?;
+        }
+        let is_supposed = variants[0].both;
+        if is_supposed && sweep.failure.is_some() {
+            return Ok(Some(Found { status: Status::Inconclusive, findings: Vec::new() }));
+        }
+        self.operations += sweep.operations;
+        let known: BTreeSet<_> = self.checked.iter().cloned().collect();
+        let points = sweep.checked.iter().chain(sweep.failure.iter().map(|failure| &failure.case.point));
+        self.checked.extend(points.filter(|point| !known.contains(*point)).cloned());
+        sweep.records.iter().for_each(|record| self.note(record));
+        sweep.failure.map(|failure| self.session.timed(Phase::Run, || self.explain(&failure))).transpose()
+    }
+
+    fn sweep(&mut self, variants: &[Variant], effort: f64, exact: bool) -> Result<Sweep> {
+        let arguments = |&Variant { schedule: [size, deal, turns], data, trust, both }: &Variant| {
+            vec![size, deal, turns, data, trust, both.into(), self.lenient.into(), exact.into(), 0]
+        };
+        let plan = Plan { variants: variants.iter().map(arguments).collect(), effort: EFFORT * effort };
+        let (session, checker) = (self.session, self.checker);
+        let swept =
+            run::sweep(session, self.pair, &plan, &mut |tier: Tier| match &self.built[tier as usize] {
+                Some(executable) => Ok(executable.clone()),
+                None => Ok(self.built[tier as usize].insert(checker.build(session, tier)?).clone()),
+            });
+        swept.map_err(|stop| match stop {
+            Stop::Undecided(mut finding) if finding.kind == "no-sizes" => {
+                finding.message =
+                    "the program ran to its end at none of the sizes, so it was not checked for races".into();
+                Stop::Undecided(finding)
+            }
+            stop => stop,
+        })
+    }
+
+    fn note(&mut self, record: &Record) {
+        let numbers = |key| record.ints(key).into_iter().map(|number| number as usize);
+        if record.kind() == "coverage" {
+            self.outcomes.extend(numbers("outcomes"));
+            self.waited.extend(numbers("waits"));
+            self.was_bound |= record.int("bound") != 0;
+            self.went_parallel |= record.int("teams") != 0;
+        } else if self.unordered.is_none() {
+            self.unordered = report::unordered(self.checker, record);
+        }
+    }
+
+    fn explain(&self, failure: &Failure) -> Result<Found> {
+        let sizes = |point: &Point| Some(self.pair.interface.named(point));
+        if !failure.records.iter().any(|record| record.kind() == "race") {
+            let last = failure.records.last().expect("a case that fails says why");
+            let (status, mut finding) = self
+                .checker
+                .expanded
+                .fault(last)
+                .unwrap_or_else(|| run::fault(last, &failure.executable.sites));
+            finding.sizes = sizes(&failure.case.point);
+            finding
+                .notes
+                .push(format!("this is with {}", crate::parallel::describe(&failure.case.arguments)));
+            // An assertion may be about the sizes or the machine, which is no matter for this engine.
+            let status = if last.kind() == "abort" { Status::Inconclusive } else { status };
+            return Ok(Found { status, findings: vec![finding] });
+        }
+        let mut runner = Runner::new(self.session, &failure.executable);
+        let mut races = |mut case: Case, exact: bool| -> Result<Vec<Record>> {
+            (case.arguments[EXPLAIN], case.arguments[LENIENT]) = (1, 1);
+            case.arguments[EXACT] |= i64::from(exact);
+            Ok(runner.run(&case)?.records.into_iter().filter(|record| record.kind() == "race").collect())
+        };
+        let mut records = races(failure.case.clone(), false)?;
+        if records.is_empty() {
+            records = races(failure.case.clone(), true)?;
+        }
+        records.extend(
+            failure
+                .records
+                .iter()
+                .filter(|record| records.is_empty() && record.kind() == "race")
+                .cloned()
+                .collect::<Vec<_>>(),
+        );
+        let mut found: Vec<_> =
+            records.into_iter().map(|record| (record, failure.case.point.clone())).collect();
+        // Other lines may race only at larger sizes.
+        let mut larger = run::small_points(self.pair);
+        larger.retain(|point| *point != failure.case.point);
+        larger.sort_by_key(|point| point.iter().min().copied());
+        for point in [larger.len() / 2, larger.len() * 7 / 8].into_iter().filter_map(|at| larger.get(at)) {
+            let case = Case { point: point.clone(), cap: SECOND_LOOK, ..failure.case.clone() };
+            found.extend(races(case, false)?.into_iter().map(|record| (record, point.clone())));
+        }
+        let findings =
+            report::races(self.checker, found.iter().map(|(record, point)| (record, sizes(point))));
+        Ok(Found { status: Status::Wrong, findings })
+    }
+}
