@@ -1,14 +1,38 @@
 //! The short proof, for a program that only reorders: its instances are those of the reference, each once, and
 //! every direct dependence of the reference keeps its direction. Then each read sees the same write, by
 //! induction on time, and so does each output. It needs no dataflow of the transformed program.
+//!
+//! The loop tree is checked from its leaves up. Each subtree is summarised by the instances that it runs, and
+//! the many parts of a summary mostly add up to one convex tile, so the work grows slowly with the code.
 
 use super::Gap;
 use super::graph::Graph;
 use super::matching::{Image, images};
+use crate::ir::Loc;
 use crate::model::{Origin, Scop, Statement};
-use crate::poly::{Dim, Map, Set};
+use crate::poly::{Dim, Map, PwAff, Set};
 use crate::session::Session;
 use crate::verdict::{Finding, Result};
+
+/// For each statement of the reference, from the iterators around a subtree to the instances that it runs.
+type Summary = Vec<Option<Map>>;
+
+/// Instances of one statement of the reference, and those of another that must come later.
+struct Order {
+    from: usize,
+    to: usize,
+    pairs: Map,
+    /// It pairs each instance with itself, so breaking it means running one twice.
+    once: bool,
+}
+
+struct Checker<'a> {
+    session: &'a Session,
+    reference: &'a Scop,
+    transformed: &'a Scop,
+    orders: Vec<Order>,
+    gap: Option<Gap>,
+}
 
 /// `None` if the proof succeeds at all `sizes`.
 pub fn attempt(session: &Session, graph: &Graph, sizes: &Set) -> Result<Option<Gap>> {
@@ -17,118 +41,162 @@ pub fn attempt(session: &Session, graph: &Graph, sizes: &Set) -> Result<Option<G
         Ok(images) => images,
         Err(gap) => return Ok(Some(gap)),
     };
-    let of = |id: usize| images.iter().filter(move |image| image.reference == id).collect::<Vec<_>>();
-    for (id, original) in reference.statements.iter().enumerate() {
-        if let Some(gap) = once_each(original, &of(id), transformed, sizes)? {
-            return Ok(Some(gap));
-        }
+    let mut checker = Checker { session, reference, transformed, orders: orders(reference)?, gap: None };
+    let summary = checker.sequence(&images, 0, &sizes.from_params())?;
+    if checker.gap.is_some() {
+        return Ok(checker.gap);
     }
-    for (from, to, dependence) in dependences(reference)? {
-        for first in of(from) {
-            session.proceed()?;
-            let needs = first.map.apply_range(&dependence);
-            for second in of(to) {
-                let [early, late] = [first, second].map(|image| &transformed.statements[image.transformed]);
-                let pairs = || needs.apply_range(&second.map.reverse());
-                if let Some(sizes) = out_of_order(transformed, early, late, &pairs)? {
-                    let finding = Finding::new(
-                        "unproved",
-                        "two operations that depend on each other have changed places",
-                    );
-                    let finding =
-                        finding.label(&late.loc, "this runs first").label(&early.loc, "this should");
-                    return Ok(Some(Gap { sizes, finding }));
-                }
-            }
+    for (original, run) in reference.statements.iter().zip(summary) {
+        let all = original.domain.intersect_params(sizes);
+        let missing = run.map_or(all.clone(), |run| all.subtract(&run.range()));
+        if !missing.is_empty()? {
+            let finding = Finding::new("unproved", "an operation of the reference is never performed");
+            return Ok(Some(Gap { sizes: missing.params(), finding: finding.at(&original.loc) }));
         }
     }
     unset_reads(graph, sizes)
 }
 
-fn once_each(
-    original: &Statement,
-    images: &[&Image],
-    transformed: &Scop,
-    sizes: &Set,
-) -> Result<Option<Gap>> {
-    let (mut missing, mut seen) = (original.domain.intersect_params(sizes), Vec::<Set>::new());
-    for image in images {
-        let instances = image.map.range().compute_divs();
-        let mut repeated = if image.map.is_injective()? { None } else { Some(instances.clone()) };
-        for other in &seen {
-            if repeated.is_none() && !instances.is_disjoint(other)? {
-                repeated = Some(instances.intersect(other));
+impl Checker<'_> {
+    /// Checks the statements in `depth` common loops, whose iterations are `around`, against each other.
+    fn sequence(&mut self, images: &[Image], depth: usize, around: &Set) -> Result<Summary> {
+        let statements = &self.transformed.statements;
+        let position = |image: &Image| statements[image.transformed].positions[depth];
+        let mut earlier: Vec<(Summary, Set, &Loc)> = Vec::new();
+        for child in images.chunk_by(|a, b| position(a) == position(b)) {
+            self.session.proceed()?;
+            let first = &statements[child[0].transformed];
+            let (summary, loc) = match first.loops.get(depth) {
+                Some(&id) => (self.repetition(child, depth, id)?, &self.transformed.loops[id].loc),
+                None => (self.leaf(child), &first.loc),
+            };
+            let when = summary
+                .iter()
+                .flatten()
+                .fold(Set::empty(&around.space()), |all, map| all.union(&map.remove_divs().domain()));
+            let (when, needs) = (when.remove_divs(), self.needs(&summary));
+            for (other, other_when, other_loc) in &earlier {
+                if self.gap.is_some() || when.is_disjoint(other_when)? {
+                    continue;
+                }
+                for (at, needs) in &needs {
+                    if let Some(done) = &other[self.orders[*at].to]
+                        && !needs.is_disjoint(done)?
+                    {
+                        self.fail(*at, needs.intersect(done).params(), &[other_loc, loc]);
+                    }
+                }
+            }
+            if self.gap.is_some() {
+                return Ok(summary);
+            }
+            earlier.push((summary, when, loc));
+        }
+        let merged = |id: usize| {
+            let parts = earlier.iter().filter_map(|(summary, ..)| summary[id].clone());
+            let whole = Map::from_domain_and_range(around, &self.reference.statements[id].domain);
+            parts.reduce(|all, more| all.union(&more)).map(|all| simplified(&all, &whole)).transpose()
+        };
+        (0..self.reference.statements.len()).map(merged).collect()
+    }
+
+    fn leaf(&self, images: &[Image]) -> Summary {
+        let mut summary = vec![None; self.reference.statements.len()];
+        images.iter().for_each(|image| summary[image.reference] = Some(image.map.reset_tuple_id(Dim::In)));
+        summary
+    }
+
+    /// Checks the iterations of a loop against each other.
+    fn repetition(&mut self, images: &[Image], depth: usize, id: usize) -> Result<Summary> {
+        let code = &self.transformed.loops[id];
+        let body = self.sequence(images, depth + 1, &code.iterations)?;
+        let runs = Map::universe(&code.iterations.space().map_from_set());
+        let run = (0..depth).fold(runs, |run, at| run.equate(Dim::In, at, Dim::Out, at));
+        let backward =
+            if code.step > 0 { Map::order_gt } else { Map::order_lt }(&run, Dim::In, depth, Dim::Out, depth);
+        let done: Summary =
+            body.iter().map(|map| map.as_ref().map(|map| backward.apply_range(map))).collect();
+        for (at, needs) in self.needs(&body) {
+            if let (Some(done), None) = (&done[self.orders[at].to], &self.gap)
+                && !needs.is_disjoint(done)?
+            {
+                self.fail(at, needs.intersect(done).params(), &[&code.loc]);
             }
         }
-        if let Some(repeated) = repeated {
-            let finding = Finding::new("unproved", "an operation of the reference is performed twice");
-            let finding = finding.at(&transformed.statements[image.transformed].loc).at(&original.loc);
-            return Ok(Some(Gap { sizes: repeated.params(), finding }));
-        }
-        seen.push(instances);
+        Ok(body.iter().map(|map| map.as_ref().map(|map| map.project_out(Dim::In, depth, 1))).collect())
     }
-    if let Some(all) = seen.into_iter().reduce(|all, more| all.union(&more)) {
-        let all = all.coalesce();
-        if missing.is_subset(&all)? {
-            return Ok(None);
-        }
-        missing = missing.subtract(&all);
+
+    /// For each order, the instances that must not have run before those of a summary.
+    fn needs(&self, summary: &Summary) -> Vec<(usize, Map)> {
+        let after = |(at, order): (usize, &Order)| {
+            Some((at, summary[order.from].as_ref()?.apply_range(&order.pairs)))
+        };
+        self.orders.iter().enumerate().filter_map(after).collect()
     }
-    let finding =
-        Finding::new("unproved", "an operation of the reference is never performed").at(&original.loc);
-    Ok((!missing.is_empty()?).then(|| Gap { sizes: missing.params(), finding }))
+
+    fn fail(&mut self, order: usize, sizes: Set, places: &[&Loc]) {
+        let order = &self.orders[order];
+        let message = match order.once {
+            true => "an operation of the reference is performed twice here",
+            false => "two operations that depend on each other change places here",
+        };
+        let finding = places.iter().fold(Finding::new("unproved", message), |finding, loc| finding.at(loc));
+        let finding = finding.label(&self.reference.statements[order.to].loc, "this one runs too soon");
+        self.gap.get_or_insert(Gap { sizes, finding });
+    }
+}
+
+/// The same relation, as a part of `whole` under a single conjunction if it is one.
+fn simplified(parts: &Map, whole: &Map) -> Result<Map> {
+    if parts.n_basic_map()? <= 1 {
+        return Ok(parts.clone());
+    }
+    let parts = parts.coalesce();
+    if parts.n_basic_map()? <= whole.n_basic_map()? {
+        return Ok(parts);
+    }
+    let all = parts.wrap();
+    let pieces: Vec<Set> = all.basic_sets()?.iter().map(Set::from_basic_set).collect();
+    let (mut hull, mut seen) = (whole.wrap(), Vec::<PwAff>::new());
+    for piece in &pieces {
+        for bound in super::table::bounds(piece)? {
+            if seen.iter().any(|known| matches!(known.plain_is_equal(&bound), Ok(true))) {
+                continue;
+            }
+            if all.is_disjoint(&bound.neg().pos_set())? {
+                hull = hull.intersect(&bound.nonneg_set());
+            }
+            seen.push(bound);
+        }
+    }
+    let hull = hull.detect_equalities().remove_redundancies();
+    Ok(if hull.is_subset(&all)? { hull.unwrap() } else { parts })
 }
 
 /// From each write to the reads of it and to the next write, and from each read to the next write. Every
 /// other conflict follows from a chain of these.
-fn dependences(scop: &Scop) -> Result<Vec<(usize, usize, Map)>> {
-    let mut all: Vec<(usize, usize, Map)> = Vec::new();
-    let mut add = |from, to, map: Map| match all.iter_mut().find(|known| (known.0, known.1) == (from, to)) {
-        Some(known) => known.2 = known.2.union(&map),
-        None => all.push((from, to, map)),
-    };
+fn orders(scop: &Scop) -> Result<Vec<Order>> {
+    let mut all: Vec<Order> = Vec::new();
+    let mut add =
+        |from, to, pairs: Map| match all.iter_mut().find(|known| (known.from, known.to) == (from, to)) {
+            Some(known) => known.pairs = known.pairs.union(&pairs).coalesce(),
+            None => all.push(Order { from, to, pairs, once: false }),
+        };
     for (id, statement) in scop.statements.iter().enumerate() {
         for read in &statement.reads {
-            scop.nearest_writes(statement, read, false)?
-                .writers
-                .into_iter()
-                .for_each(|(writer, map)| add(writer, id, map.reverse()));
+            for (writer, map) in scop.nearest_writes(statement, read, false)?.writers {
+                add(writer, id, map.reverse());
+            }
         }
         for access in statement.accesses() {
-            scop.nearest_writes(statement, access, true)?
-                .writers
-                .into_iter()
-                .for_each(|(writer, map)| add(id, writer, map));
+            for (writer, map) in scop.nearest_writes(statement, access, true)?.writers {
+                add(id, writer, map);
+            }
         }
     }
-    all.into_iter().map(|(from, to, map)| Ok((from, to, map.coalesce().checked()?))).collect()
-}
-
-/// The sizes, if any, at which some of `pairs` do not run with `early` first.
-fn out_of_order(
-    scop: &Scop,
-    early: &Statement,
-    late: &Statement,
-    pairs: &dyn Fn() -> Map,
-) -> Result<Option<Set>> {
-    let shared = early.loops.iter().zip(&late.loops).take_while(|(a, b)| a == b).count();
-    let in_order = early.positions[shared] < late.positions[shared];
-    if shared == 0 && in_order {
-        return Ok(None);
-    }
-    let mut pairs = pairs();
-    for (at, &id) in early.loops[..shared].iter().enumerate() {
-        if pairs.is_empty()? {
-            return Ok(None);
-        }
-        let backward = if scop.loops[id].step > 0 { Map::order_gt } else { Map::order_lt };
-        let reversed = backward(&pairs, Dim::In, at, Dim::Out, at);
-        if !reversed.is_empty()? {
-            return Ok(Some(reversed.params()));
-        }
-        pairs = pairs.equate(Dim::In, at, Dim::Out, at);
-    }
-    Ok((!in_order && !pairs.is_empty()?).then(|| pairs.params()))
+    let same =
+        |(id, s): (usize, &Statement)| Order { from: id, to: id, pairs: s.domain.identity(), once: true };
+    Ok(scop.statements.iter().enumerate().map(same).chain(all).collect())
 }
 
 /// A local that is read before it is written has no value, even if both programs read it so. That includes

@@ -9,7 +9,7 @@ use std::collections::{BTreeSet, HashMap, VecDeque};
 
 use super::compare::Prover;
 use super::graph::{NodeId, Term};
-use crate::poly::{Dim, Map, MultiAff, Set};
+use crate::poly::{Dim, Map, MultiAff, PwAff, Set};
 use crate::verdict::Result;
 
 #[derive(Default)]
@@ -219,14 +219,21 @@ impl Table {
 /// The inequalities of `old` that `new` satisfies too: the standard widening of polyhedra.
 fn kept_bounds(old: &Set, new: &Set) -> Result<Set> {
     let mut kept = Set::universe(&old.space());
-    for constraint in old.remove_divs().simple_hull().constraints()? {
-        let bound = crate::poly::PwAff::from_aff(&constraint.aff());
-        let sides = if constraint.is_equality()? { vec![bound.neg(), bound] } else { vec![bound] };
-        for half in sides.iter().map(|side| side.nonneg_set()) {
-            if new.is_subset(&half)? {
-                kept = kept.intersect(&half);
-            }
+    for half in bounds(old)?.iter().map(PwAff::nonneg_set) {
+        if new.is_subset(&half)? {
+            kept = kept.intersect(&half);
         }
     }
     Ok(kept)
+}
+
+/// Affine functions that are not negative on a set: its faces, if it is convex.
+pub fn bounds(set: &Set) -> Result<Vec<PwAff>> {
+    let mut bounds = Vec::new();
+    for constraint in set.remove_divs().simple_hull().constraints()? {
+        let bound = PwAff::from_aff(&constraint.aff());
+        bounds.extend(constraint.is_equality()?.then(|| bound.neg()));
+        bounds.push(bound);
+    }
+    Ok(bounds)
 }
