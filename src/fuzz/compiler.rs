@@ -8,11 +8,12 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{env, thread};
 
 use serde::{Deserialize, Serialize};
 
+use super::deadline::Deadline;
 use super::outcome::{Attempt, KERNEL, OUTPUT, Outcome};
 use super::{cannot, usage};
 use crate::process::{Group, OUTPUT_LIMIT};
@@ -119,11 +120,12 @@ impl Ending {
         shell.arg("-c").arg(format!("ulimit -t {cpu_seconds} 2>/dev/null; {line}"));
         shell.current_dir(folder).env("TMPDIR", folder).env("LC_ALL", "C");
         shell.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log.try_clone()?);
-        let started = Instant::now();
-        let waited = Group::spawn(&mut shell).map_err(cannot("run", Path::new("sh")))?.wait(|| {
+        let mut group = Group::spawn(&mut shell).map_err(cannot("run", Path::new("sh")))?;
+        let mut deadline = Deadline::new(group.child.id(), limit);
+        let waited = group.wait(|| {
             if caught_signal().is_some() {
                 Err(Stop::Interrupted)
-            } else if started.elapsed().as_secs_f64() > limit || log.metadata()?.len() > OUTPUT_LIMIT {
+            } else if deadline.has_passed() || log.metadata()?.len() > OUTPUT_LIMIT {
                 Err(Stop::Timeout)
             } else {
                 Ok(())
@@ -133,7 +135,7 @@ impl Ending {
             Err(Stop::Timeout) => None,
             other => Some(other?),
         };
-        let ending = Ending { status, log: tail(&mut log)?, seconds: started.elapsed().as_secs_f64() };
+        let ending = Ending { status, log: tail(&mut log)?, seconds: deadline.elapsed() };
         if let Some(1 | 2 | 9 | 15) = ending.signal() {
             // A batch system signals every process of a job. Our own turn may be just about to come.
             thread::sleep(Duration::from_millis(200));

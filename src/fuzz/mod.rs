@@ -12,6 +12,7 @@ mod bench;
 mod binary;
 mod campaign;
 mod compiler;
+mod deadline;
 pub mod kernels;
 mod outcome;
 mod progress;

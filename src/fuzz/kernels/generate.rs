@@ -28,8 +28,12 @@ pub fn generate(seed: u64, index: u64, without: &[Feature]) -> Kernel {
         let features = drawn.filter(|feature| !without.contains(feature)).collect();
         let (ranks, scope) = Default::default();
         let generator = Generator { random: &mut random, features, ranks, scope, statements: 0 };
-        // A kernel that writes only scalars is drawn again.
-        if let Some(kernel) = generator.kernel() {
+        // A kernel that has no effect, because its conditions exclude each other, is drawn again.
+        let has_effect = |kernel: &Kernel| writes_array(&kernel.body, &mut Vec::new(), &[7, 6, 8]);
+        // So are most of those in which nearly any order would do.
+        if let Some(kernel) = generator.kernel().filter(has_effect)
+            && (is_entangled(&kernel) || random.percent(20))
+        {
             return kernel;
         }
     }
@@ -273,4 +277,31 @@ impl Generator<'_> {
     fn size(&mut self) -> Affine {
         Affine::size(if self.may(Feature::Sizes, 70) { self.random.below(MAX_SIZES) } else { 0 })
     }
+}
+
+/// Whether an array that is written is also accessed through other subscripts.
+fn is_entangled(kernel: &Kernel) -> bool {
+    let (mut targets, mut all) = (Vec::new(), Vec::new());
+    Node::walk(&mut kernel.body.clone(), &mut |node| {
+        targets.extend(node.accesses().first().map(|target| (**target).clone()));
+        all.extend(node.accesses().into_iter().map(|access| access.clone()));
+    });
+    targets.iter().any(|target| all.iter().any(|other| other.variable == target.variable && other != target))
+}
+
+/// Whether running `nodes` at these iterators and sizes writes a cell of an array.
+fn writes_array(nodes: &[Node], iterators: &mut Vec<i64>, sizes: &[i64]) -> bool {
+    nodes.iter().any(|node| match node {
+        Node::Assign(assignment) => !assignment.target.subscripts.is_empty(),
+        Node::If { conditions, then, otherwise } => {
+            let holds = conditions.iter().all(|condition| condition.holds(iterators, sizes));
+            writes_array(if holds { then } else { otherwise }, iterators, sizes)
+        }
+        Node::Loop(nest) => nest.values(iterators, sizes).into_iter().any(|value| {
+            iterators.push(value);
+            let writes = writes_array(&nest.body, iterators, sizes);
+            iterators.pop();
+            writes
+        }),
+    })
 }

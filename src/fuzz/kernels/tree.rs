@@ -219,6 +219,39 @@ impl Node {
     }
 }
 
+impl Loop {
+    /// The values that its iterator takes, given the outer iterators and the sizes.
+    pub fn values(&self, iterators: &[i64], sizes: &[i64]) -> Vec<i64> {
+        let (lower, upper) = (self.lower.at(iterators, sizes), self.upper.at(iterators, sizes));
+        let cap = self.cap.map(|cap| cap.at(iterators, sizes));
+        let stride = self.step.unsigned_abs() as usize;
+        if self.step > 0 {
+            (lower..=upper.min(cap.unwrap_or(upper))).step_by(stride).collect()
+        } else {
+            (lower.max(cap.unwrap_or(lower))..=upper).rev().step_by(stride).collect()
+        }
+    }
+}
+
+impl Condition {
+    pub fn holds(&self, iterators: &[i64], sizes: &[i64]) -> bool {
+        let (left, right) = (self.left.at(iterators, sizes), self.right.at(iterators, sizes));
+        match self.test {
+            Test::Equal => left == right,
+            Test::Less => left < right,
+            Test::AtMost => left <= right,
+            Test::AtLeast => left >= right,
+            Test::Greater => left > right,
+        }
+    }
+}
+
+impl Subscript {
+    pub fn at(&self, iterators: &[i64], sizes: &[i64]) -> i64 {
+        self.index.at(iterators, sizes) % self.modulus.unwrap_or(i64::MAX)
+    }
+}
+
 impl Value {
     pub fn binary(operator: Operator, left: Value, right: Value) -> Value {
         Value::Binary(operator, left.into(), right.into())
