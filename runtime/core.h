@@ -173,6 +173,12 @@ void lc_fill(lc_ptr to, int byte, long bytes, int site);
 /* The real address for a pointer that goes to the C library, which may write through it. */
 void *lc_export(lc_ptr p);
 
+/* A pointer as the program sees it in an integer, and back. Every object starts on a round address, but the caller's
+ * arrays need not, so at about half of the points an input appears to be shifted by some elements. */
+unsigned long lc_as_integer(lc_ptr p);
+lc_ptr lc_as_pointer(unsigned long address);
+extern int lc_saw_misalignment;
+
 LC_INLINE lc_object *lc_object_of(lc_ptr p) { return &lc_objects[p >> LC_OFFSET_BITS]; }
 LC_INLINE long lc_offset(lc_ptr p) { return (long)(p & (2 * LC_BIAS - 1)) - LC_BIAS; }
 

@@ -356,3 +356,24 @@ void *lc_export(lc_ptr p)
     memset(object->defined, 1, object->hi);
   return object->alive ? real_address(object, p) : 0;
 }
+
+static unsigned long misalignment(lc_ptr p)
+{
+  const lc_object *object = lc_object_of(p);
+  if (!object->alive || object->input < 0 || !object->origin->layout || !object->origin->layout->leaves)
+    return 0;
+  uint64_t hash = 0;
+  for (int i = 0; i < lc_size_count; i++)
+    hash = lc_mix(hash + lc_size[i]);
+  return hash & 1 ? lc_mix(hash + object->identity) * object->origin->layout->leaf[0].bytes % 64 : 0;
+}
+
+unsigned long lc_as_integer(lc_ptr p)
+{
+  unsigned long shift = misalignment(p);
+  if (shift)
+    __atomic_store_n(&lc_saw_misalignment, 1, __ATOMIC_RELAXED);
+  return p + shift;
+}
+
+lc_ptr lc_as_pointer(unsigned long address) { return address - misalignment(address); }

@@ -61,6 +61,11 @@ impl Printer<'_> {
                 self.define(&name, || format!("LC_PICK({name}, {ty}, {order})"));
                 format!("{name}({}, {})", self.argument(weave, a)?, self.argument(weave, b)?)
             }
+            ExprKind::Binary(BinaryOp::Sub, a, b)
+                if let (Some(a), Some(b)) = (pointer_in(a), pointer_in(b)) =>
+            {
+                format!("({ty}){}", self.infix(weave, a, "-", b)?)
+            }
             ExprKind::Binary(op, a, b) => {
                 let (left, mut right) = (self.expression(weave, a)?, self.expression(weave, b)?);
                 let divides = matches!(op, BinaryOp::Div | BinaryOp::Rem) && b.ty.is_integer();
@@ -75,6 +80,12 @@ impl Printer<'_> {
             ExprKind::Select(test, yes, no) => {
                 let (test, yes) = (self.expression(weave, test)?, self.expression(weave, yes)?);
                 format!("({test} ? {yes} : {})", self.expression(weave, no)?)
+            }
+            ExprKind::Convert(operand) if operand.ty == Ty::Pointer && expr.ty != Ty::Bool => {
+                format!("({ty})lc_as_integer({})", self.argument(weave, operand)?)
+            }
+            ExprKind::Convert(operand) if expr.ty == Ty::Pointer => {
+                format!("lc_as_pointer({})", self.argument(weave, operand)?)
             }
             ExprKind::Convert(operand) => format!("({ty}){}", self.expression(weave, operand)?),
             ExprKind::Apply(function, args) => self.apply(weave, function, args, expr.ty)?,
@@ -97,6 +108,14 @@ impl Printer<'_> {
 
     fn infix(&mut self, weave: &mut dyn Weave, a: &Expr, symbol: &str, b: &Expr) -> Result<String> {
         Ok(format!("({} {symbol} {})", self.expression(weave, a)?, self.expression(weave, b)?))
+    }
+}
+
+/// The pointer that `expr` converts to an integer, if it does.
+fn pointer_in(expr: &Expr) -> Option<&Expr> {
+    match &expr.kind {
+        ExprKind::Convert(operand) if operand.ty == Ty::Pointer && expr.ty.bytes() == 8 => Some(operand),
+        _ => None,
     }
 }
 

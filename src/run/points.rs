@@ -312,6 +312,11 @@ fn literals(expr: &Expr) -> Vec<i64> {
         ExprKind::Binary(BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor, a, b) => {
             [literals(a), literals(b)].concat().into_iter().filter(|&mask| mask <= 4096).collect()
         }
+        // A counter in a narrow type wraps at a size that the code never names.
+        ExprKind::Convert(from) if expr.ty.bytes() <= 2 && from.ty.is_integer() && !from.loads() => {
+            let wraps_at = 1 << (8 * expr.ty.bytes() - u64::from(expr.ty.is_signed()));
+            literals(from).into_iter().chain([wraps_at]).collect()
+        }
         _ => expr.operands().into_iter().flat_map(literals).collect(),
     }
 }
