@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | find the functions or regions to compare: the *subjects* | `choose`, `region`, `annotation` |
 //! | make sure that the code around them agrees | `outside`, `noise`, `alias` |
+//! | let a region run the code that prepares its control | `replay` |
 //! | match parameters, globals and free variables: the *ports* | `signature`, `outer`, `ports` |
 //! | give each subject an entry that takes exactly the ports | `entry` |
 //! | inline helpers and tidy up | `inline`, `tidy`, `scalars` |
@@ -26,6 +27,7 @@ mod outer;
 mod outside;
 mod ports;
 mod region;
+mod replay;
 mod roles;
 mod scalars;
 mod signature;
@@ -129,8 +131,9 @@ fn for_each_build(
 }
 
 fn compare(session: &Session, choice: Choice) -> Result<Pair> {
-    let Choice { subjects, mut scope } = choice;
+    let Choice { mut subjects, mut scope } = choice;
     let options = &session.options;
+    replay::replay(options, &mut subjects)?;
     let mut ports = signature::match_parameters(options, &subjects, &mut scope)?;
     ports.extend(signature::match_results(options, &subjects)?);
     let Plan { ports, private, scope: assumed } = ports::plan(options, &subjects, ports)?;

@@ -34,6 +34,8 @@ pub struct Outer {
     pub constant: bool,
     /// The function around the region declares it.
     pub local: bool,
+    /// The region computes it again.
+    pub replayed: bool,
     /// It is at file scope or `local`, so the other program's variable of its name is its counterpart.
     pub shareable: bool,
     /// What gives it its value on entry, without its declaration.
@@ -44,7 +46,8 @@ pub struct Outer {
 pub fn survey(subject: &Subject) -> Vec<Outer> {
     let (program, entry) = (&subject.unit.program, subject.entry);
     let mut inits = static_inits(program);
-    let known = subject.host.map(|host| known_locals(subject, host)).unwrap_or_default();
+    let mut known = subject.host.map(|host| known_locals(subject, host)).unwrap_or_default();
+    known.retain(|var, _| !subject.replayed.contains(var));
     inits.extend(known.clone());
     let inside = closure(program, entry, &inits);
     let (roots, has_main) = (subject.starts(), main(program).is_some());
@@ -91,9 +94,22 @@ pub fn survey(subject: &Subject) -> Vec<Outer> {
             open: exported == Some(true) && (!inits.contains_key(&var) || !(has_main || constant)),
             constant,
             local,
+            replayed: false,
             shareable: local || exported.is_some(),
             init: inits.get(&var).cloned().unwrap_or_default(),
         }
+    };
+    let describe = |var: VarId| match subject.replayed.contains(&var) {
+        true => Outer {
+            set_outside: false,
+            observed: false,
+            carried: false,
+            open: false,
+            shareable: false,
+            replayed: true,
+            ..describe(var)
+        },
+        false => describe(var),
     };
     let worth = |var: &VarId| inside.mentions(*var) || !program.var(*var).temporary;
     (0..program.vars.len() as u32).map(VarId).filter(is_outer).filter(worth).map(describe).collect()
@@ -226,6 +242,10 @@ impl Known<'_> {
     fn pass(&mut self, stmt: &Stmt) {
         let plain = stmt.exprs().iter().all(|expr| !expr.any(&loads_a_cell));
         let uses = Uses::of(std::slice::from_ref(stmt));
+        // A temporary that holds the result of a call has no name to be an input by.
+        let is_nameless =
+            |var: &VarId| self.program.var(*var).temporary && self.inits.get(var).is_none_or(Vec::is_empty);
+        let plain = plain && !uses.read.iter().any(is_nameless);
         let target = uses.stored.first().copied().filter(|&var| plain && !uses.reads(var));
         let target = target.filter(|&var| self.program.var(var).storage == Storage::Automatic);
         let earlier = target.and_then(|var| self.inits.remove(&var));

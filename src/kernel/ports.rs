@@ -116,8 +116,9 @@ fn groups<'a>(subjects: &[Subject; 2], surveys: &'a [Vec<Outer>; 2]) -> Vec<Grou
             }
             let name = var(side, outer).name.as_str();
             let stands = by_name[side].get(name).is_some_and(|chosen| chosen.var == outer.var);
-            let twin =
-                surveys[1 - side].iter().find(|twin| one_file && twin.shareable && twin.var == outer.var);
+            let twin = surveys[1 - side]
+                .iter()
+                .find(|twin| one_file && outer.shareable && twin.shareable && twin.var == outer.var);
             let partner = twin.or(by_name[1 - side].get(name).copied().filter(|_| stands && !one_file));
             let partner = partner.filter(|partner| seen.insert((1 - side, partner.var)));
             groups.push(Group(if side == 0 { [Some(outer), partner] } else { [partner, Some(outer)] }));
@@ -151,7 +152,7 @@ impl<'a> Planner<'a> {
         if var.storage == Storage::Thread {
             return self.keep_apart(group);
         }
-        if scalar && !live && !group.any(|outer| outer.incoming) {
+        if group.any(|outer| outer.replayed) || (scalar && !live && !group.any(|outer| outer.incoming)) {
             self.keep(group);
             return Ok(());
         }

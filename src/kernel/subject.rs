@@ -1,8 +1,10 @@
 //! The code to compare, still inside the program that holds it.
 
+use std::collections::BTreeSet;
+
 use super::choose::{main, roots};
 use crate::c::Unit;
-use crate::ir::{Function, FunctionId};
+use crate::ir::{Function, FunctionId, VarId};
 
 /// A function of the user's, or a region that has been moved into a function with no parameters.
 #[derive(Clone)]
@@ -13,6 +15,8 @@ pub struct Subject {
     pub host: Option<FunctionId>,
     /// Other versions of the same code in this program. They are no part of its surroundings.
     pub rivals: Vec<FunctionId>,
+    /// Variables from around a region that it computes again for itself.
+    pub replayed: BTreeSet<VarId>,
     /// Both subjects come from one program, so they number their variables alike.
     pub is_one_file: bool,
     /// It comes from an annotation, so whatever the specification writes is a result.
@@ -29,8 +33,17 @@ pub struct Choice {
 
 impl Subject {
     pub fn new(unit: Unit, entry: FunctionId, host: Option<FunctionId>) -> Subject {
-        let rivals = Vec::new();
-        Subject { unit, entry, host, rivals, is_one_file: false, is_specified: false, is_program: false }
+        let (rivals, replayed) = Default::default();
+        Subject {
+            unit,
+            entry,
+            host,
+            rivals,
+            replayed,
+            is_one_file: false,
+            is_specified: false,
+            is_program: false,
+        }
     }
 
     pub fn function(&self) -> &Function {

@@ -1,0 +1,1 @@
+double pick(double *table, int i) { return table[i & 1]; }
