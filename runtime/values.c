@@ -64,9 +64,11 @@ static void sample_thresholds(lc_object *object, long lo, long hi)
 void lc_sample_if_needed(lc_object *object, long lo, long hi)
 {
   int uses_thresholds = lc_argument[SAMPLE_KIND] == LC_DATA_KINDS;
-  if (!(lc_sampled[object->input] & (object->parent ? 2 : 1)))
+  if (!lc_is_sampled(object))
     return;
-  lc_sample(object, lo, hi, uses_thresholds ? LC_TINY : (enum lc_data)lc_argument[SAMPLE_KIND], lc_argument[SAMPLE_SEED]);
+  /* A negative seed asks for other contents at every point. */
+  uint64_t seed = lc_argument[SAMPLE_SEED] < 0 ? lc_case_seed : (uint64_t)lc_argument[SAMPLE_SEED];
+  lc_sample(object, lo, hi, uses_thresholds ? LC_TINY : (enum lc_data)lc_argument[SAMPLE_KIND], seed);
   if (uses_thresholds)
     sample_thresholds(object, lo, hi);
 }
@@ -316,7 +318,7 @@ static void report_outputs(void)
 /* A fault in the reference makes the point invalid, unless it is only that we cannot follow it. */
 static void report_fault(void)
 {
-  int is_followed = strcmp(outcome.fault, "freed") && strcmp(outcome.fault, "maybe-steers");
+  int is_followed = !strcmp(outcome.fault, "steers") || !strcmp(outcome.fault, "outside");
   lc_side = is_followed ? outcome.fault_side : LC_TRANSFORMED;
   lc_record(lc_side == LC_REFERENCE ? "skip" : outcome.fault, outcome.fault_site);
   lc_record_int("side", outcome.fault_side);

@@ -202,6 +202,22 @@ LC_ALWAYS uint64_t lc_field_mul(uint64_t a, uint64_t b)
   return lc_field_sub((uint64_t)(product >> 64), (uint64_t)((unsigned __int128)multiple * lc_keys.prime >> 64));
 }
 
+/* A hash that is as good as a random function of its arguments, whatever they are. */
+LC_INLINE lc_print lc_hash(enum lc_operator op, enum lc_type type, uint64_t a, uint64_t b)
+{
+  return lc_mix(lc_mix(lc_mix(~lc_keys.seed + 16 * op + type) ^ a) ^ b) >> 4;
+}
+
+/* In strict math, the print of a constant, with no tag. Every NaN is the same. */
+LC_ALWAYS lc_print lc_hashed_double(double value)
+{
+  union {
+    double value;
+    uint64_t bits;
+  } number = {value};
+  return lc_hash(LC_CONSTANT, LC_F64, value == value ? number.bits : ~0ul, 0);
+}
+
 /* A keyed permutation of 64 bits, cut to 60. It is quadratic, so that no rearrangement of a sum of its results
  * gives the same sum; and it is one multiplication, so that it vectorises. Its inputs must be hashes. */
 LC_ALWAYS uint64_t lc_scramble(enum lc_operator op, enum lc_type type, uint64_t x)
@@ -264,6 +280,15 @@ LC_ALWAYS lc_print *lc_span(enum lc_type type, lc_ptr p, long stride, long trips
   long lo = stride < 0 ? reach : 0, hi = (stride < 0 ? 0 : reach) + size;
   lc_print *cells = lc_cells(type, p, lo, hi);
   return LC_UNLIKELY(!cells) && lc_prepare(type, p, lo, hi) ? lc_cells(type, p, lo, hi) : cells;
+}
+
+/* Whether `cell` is none of `trips` cells that start at `first` and are `step` cells apart. */
+LC_ALWAYS int lc_misses(const lc_print *cell, const lc_print *first, long step, long trips)
+{
+  long distance = ((intptr_t)cell - (intptr_t)first) / (long)sizeof *cell, reach = step * (trips - 1);
+  if (distance < (reach < 0 ? reach : 0) || distance > (reach < 0 ? 0 : reach))
+    return 1;
+  return step != 0 && distance % step != 0;
 }
 
 #endif

@@ -33,6 +33,8 @@ static long branch_count, branch_room;
 /* The running arm's number, 0 outside any, and how many objects had been born when it began. */
 static unsigned arm, arms;
 static long arm_births;
+/* The reference's integer divisors, each by itself and with the condition under which it was used. */
+static lc_terms divisors;
 
 static void *with_room(void *array, long count, long *room, size_t size)
 {
@@ -55,6 +57,7 @@ void lc_reset_branches(void)
   entry_count = branch_count = arm_births = 0;
   arm = arms = 0;
   speculate(-lc_speculating);
+  lc_clear_terms(&divisors);
 }
 
 int lc_outlives_arm(const lc_shadow *shadow) { return shadow->born <= arm_births && lc_speculating; }
@@ -108,15 +111,41 @@ static void begin_arm(void)
   arm_births = lc_births;
 }
 
+static uint64_t assumption(const branch *open)
+{
+  return open->holds ? open->condition : lc_field_sub(lc_keys.one, open->condition);
+}
+
 int lc_assumed(uint64_t condition)
 {
   uint64_t negation = lc_field_sub(lc_keys.one, condition);
   for (const branch *open = branches; open < branches + branch_count; open++) {
-    uint64_t assumed = open->holds ? open->condition : lc_field_sub(lc_keys.one, open->condition);
+    uint64_t assumed = assumption(open);
     if (open->is_open && (lc_implies(assumed, condition) || lc_implies(assumed, negation)))
       return lc_implies(assumed, condition);
   }
   return -1;
+}
+
+void lc_note_divisor(enum lc_type type, lc_print divisor, int site)
+{
+  uint64_t guard = lc_keys.one;
+  if (lc_is_exact(divisor) && lc_exact_integer(type, divisor) != 0)
+    return;
+  for (const branch *open = branches; open < branches + branch_count; open++)
+    guard = open->is_open ? lc_field_mul(guard, assumption(open)) : guard;
+  lc_print always = lc_hash(LC_DIVISOR, lc_stored_as(type), divisor, lc_keys.one);
+  lc_print here = lc_hash(LC_DIVISOR, lc_stored_as(type), divisor, guard);
+  if (lc_side == LC_REFERENCE) {
+    lc_add_term(&divisors, (lc_term){.key = here, .code = LC_DIVISOR});
+    lc_add_term(&divisors, (lc_term){.key = divisor, .code = LC_DIVISOR, .operand = {guard}});
+    return;
+  }
+  if (divisors.overflowed || lc_find_term(&divisors, always) || lc_find_term(&divisors, here))
+    return;
+  const lc_term *guarded = lc_find_term(&divisors, divisor);
+  if (!guarded || lc_assumed(guarded->operand[0]) != 1)
+    lc_suspect("divides", site, 0);
 }
 
 int lc_branch(lc_print condition)

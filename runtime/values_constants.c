@@ -38,11 +38,6 @@ uint64_t lc_reciprocal(uint64_t element)
   return entry[1];
 }
 
-lc_print lc_hash(enum lc_operator op, enum lc_type type, uint64_t a, uint64_t b)
-{
-  return lc_mix(lc_mix(lc_mix(~lc_keys.seed + 16 * op + type) ^ a) ^ b) >> 4;
-}
-
 static __int128 wrapped(__int128 value, int bytes, int is_signed)
 {
   int spare = 128 - 8 * bytes;
@@ -77,10 +72,8 @@ static uint64_t bits_of(double value)
 static lc_print hashed_floating(long double value)
 {
   uint64_t bits[2] = {0, 0};
-  if (value != value)
-    return lc_hash(LC_CONSTANT, LC_NO_TYPE, 0, 0);
-  if ((double)value == value)
-    return lc_hash(LC_CONSTANT, LC_F64, bits_of((double)value), 0);
+  if (value != value || (double)value == value)
+    return lc_hashed_double((double)value);
   int exponent;
   bits[0] = (uint64_t)ldexpl(fabsl(frexpl(value, &exponent)), 64);
   bits[1] = 2 * (uint64_t)exponent + (value < 0);
@@ -147,7 +140,7 @@ uint64_t lc_untagged(enum lc_type type, lc_print value)
   if (!lc_is_exact(value))
     return value & (LC_TRUTH - 1);
   if (lc_is_floating(type))
-    return lc_hash(LC_CONSTANT, LC_F64, bits_of(lc_exact_floating(value)), 0);
+    return lc_hashed_double(lc_exact_floating(value));
   return lc_element(lc_exact_integer(LC_I64, value));
 }
 

@@ -310,6 +310,9 @@ void lc_pair_store(unsigned code, lc_ptr p, lc_pair value)
 
 void *lc_concrete(unsigned code, lc_ptr p, long bytes, int steers)
 {
+  const lc_object *object = lc_object_of(p);
+  if (object->input >= 0 && !lc_is_sampled(object))
+    lc_suspect("untracked", lc_site_in(code), p);
   for (long at = 0; at < bytes; at += lc_size_of(lc_type_in(code))) {
     lc_print value = lc_load(code, p + at);
     if (steers)

@@ -200,6 +200,9 @@ static lc_print binary(enum lc_operator op, enum lc_type type, lc_print a, lc_pr
     return integer_binary(op, type, a, b);
   if (op == LC_DIV && lc_keys.real)
     return real_quotient(a, b);
+  /* `x - 1` is `x + -1`, and there the constant has been negated already. */
+  if (op == LC_SUB && lc_is_exact(b))
+    op = LC_ADD, b = lc_floating(-lc_exact_floating(b));
   return lc_arithmetic(op << 4 | type, lc_untagged(type, a), lc_untagged(type, b));
 }
 
@@ -211,6 +214,8 @@ lc_print lc_binary(unsigned code, lc_print a, lc_print b)
   a = lc_resolve(a), b = lc_resolve(b);
   if ((a | b) & LC_POISON)
     return lc_spoilt(a, b);
+  if ((op == LC_DIV || op == LC_REM) && !lc_is_floating(lc_type_in(code)))
+    lc_note_divisor(lc_type_in(code), b, lc_site_in(code));
   lc_print result = binary(op, lc_type_in(code), a, b);
   if (lc_tracing)
     lc_trace(result, code, 0, 2, (lc_print[]){a, b});

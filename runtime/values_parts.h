@@ -30,12 +30,12 @@ LC_NORETURN void lc_suspect(const char *fault, int site, lc_ptr cell);
 /* Gives [lo, hi) of an input real contents, if it is sampled. */
 void lc_sample_if_needed(lc_object *object, long lo, long hi);
 
+LC_INLINE int lc_is_sampled(const lc_object *input) { return lc_sampled[input->input] & (input->parent ? 2 : 1); }
+
 /* ---- values_constants.c ---- */
 
 uint64_t lc_element(__int128 value);
 uint64_t lc_reciprocal(uint64_t element);
-/* A hash that is as good as a random function of its arguments, whatever they are. */
-lc_print lc_hash(enum lc_operator op, enum lc_type type, uint64_t a, uint64_t b);
 /* The field element that stands for a print of this type. */
 uint64_t lc_untagged(enum lc_type type, lc_print value);
 /* An integer's print, given its field element. */
@@ -84,6 +84,9 @@ int lc_outlives_arm(const lc_shadow *shadow);
 void lc_log(enum lc_type type, lc_ptr p, int site);
 /* 1 or 0 if the open branches decide the condition with this field element; else -1. */
 int lc_assumed(uint64_t condition);
+/* An integer division traps if its divisor is zero, so the transformed kernel may make one only where the reference
+ * does, even if it then discards the quotient. */
+void lc_note_divisor(enum lc_type type, lc_print divisor, int site);
 
 /* ---- values_terms.c: tables from prints to how they were made ---- */
 

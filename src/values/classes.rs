@@ -7,13 +7,10 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::live::{Liveness, Registers};
+use super::live::Liveness;
 use super::sampling::Sampled;
 use crate::flow::{Flow, Node, Origin, accesses};
-use crate::ir::{
-    Callee, Expr, ExprKind, FunctionId, Home, LabelId, Loop, Pure, Stmt, StmtKind, Storage, Ty, Type, VarId,
-    walk,
-};
+use crate::ir::{Callee, Expr, ExprKind, Loop, Pure, StmtKind, Ty, Type, VarId, walk};
 use crate::kernel::{Kernel, Pair, Role, Side};
 use crate::options::Math;
 use crate::session::Session;
@@ -62,6 +59,7 @@ pub fn classify<'a>(session: &Session, pair: &'a Pair, math: Math) -> Result<([C
         }
     }
     for classes in &mut sides {
+        classes.decline_pointers_in_numbers(pair)?;
         classes.samples = !sampled.is_empty();
         if classes.free.iter().any(|&node| !classes.flow.carries_data(node)) {
             classes.flow.add_data(classes.free.iter().copied());
@@ -90,8 +88,13 @@ impl<'a> Classes<'a> {
 
     /// What a store of type `ty` to `address` must write.
     pub fn cell(&self, address: &Expr, ty: Ty) -> Hold {
-        let classes = if ty == Ty::Pointer { Vec::new() } else { self.flow.cells(address, ty) };
-        if !classes.iter().any(|class| self.printed.contains(class)) {
+        if ty == Ty::Pointer {
+            return Hold::Value;
+        }
+        let classes = self.flow.cells(address, ty);
+        if classes.is_empty() {
+            Hold::Both
+        } else if !classes.iter().any(|class| self.printed.contains(class)) {
             Hold::Value
         } else if classes.iter().all(|class| self.free.contains(class)) {
             Hold::Print
@@ -133,38 +136,6 @@ impl<'a> Classes<'a> {
 
     pub fn is_free_node(&self, node: Node) -> bool {
         self.free.contains(&node)
-    }
-
-    /// The registers that the statements within `stmt` set.
-    pub fn assigned(&self, stmt: &Stmt) -> Registers {
-        let mut assigned = Registers::new();
-        walk(std::slice::from_ref(stmt), &mut |inner| {
-            assigned.extend(inner.assigned());
-            if let StmtKind::Declare(var, _) = inner.kind
-                && self.kernel.program.var(var).home != Home::Memory
-            {
-                assigned.insert(var);
-            }
-        });
-        assigned
-    }
-
-    /// The classes of cells that `stmt` may write, in its calls too, but for objects that die with it.
-    pub fn written(&self, stmt: &'a Stmt) -> Vec<Node> {
-        let (mut written, mut own) = (BTreeSet::new(), BTreeSet::new());
-        self.walk_with_callees(stmt, &mut |inner, is_called| match &inner.kind {
-            StmtKind::Store { address, value } => written.extend(self.flow.cells(address, value.ty)),
-            StmtKind::Copy { to, .. } | StmtKind::Fill { to, .. } => written.extend(self.flow.all_cells(to)),
-            StmtKind::Declare(var, _) if self.kernel.program.var(*var).storage == Storage::Automatic => {
-                own.insert(Origin::Var(*var));
-            }
-            StmtKind::Allocate { result, .. } if !is_called => drop(own.insert(Origin::Heap(*result))),
-            _ => {}
-        });
-        written
-            .into_iter()
-            .filter(|node| !matches!(node, Node::Cells(origin, _) if own.contains(origin)))
-            .collect()
     }
 
     fn new(pair: &'a Pair, side: Side, math: Math) -> Classes<'a> {
@@ -209,40 +180,6 @@ impl<'a> Classes<'a> {
                 });
             }
             changed = self.flow.forward(branches.iter().flat_map(|it| it.changes.iter().flatten().copied()));
-        }
-    }
-
-    /// Each arm must be entered at its top and left at its end, keep its objects to itself, and never give way to
-    /// another thread. Recursion that ends on data would never end.
-    fn can_run_both_arms(&self, function: FunctionId, stmt: &'a Stmt) -> bool {
-        let mut can = !leaves(stmt, false);
-        self.walk_with_callees(stmt, &mut |inner, _| match &inner.kind {
-            StmtKind::Exit(_) | StmtKind::Call { callee: Callee::Runtime(_), .. } => can = false,
-            StmtKind::Call { callee, .. } => can &= !self.flow.callees(callee).contains(&function),
-            _ => {}
-        });
-        let inside = Mentions::of(std::slice::from_ref(stmt), None);
-        if !can || (inside.labels.is_empty() && inside.targets.is_empty() && inside.declared.is_empty()) {
-            return can;
-        }
-        let outside = Mentions::of(&self.kernel.program.function(function).body, Some(stmt));
-        let escapes = |var| outside.addressed.contains(var) && !outside.declared.contains(var);
-        inside.targets.is_subset(&inside.labels)
-            && inside.labels.is_disjoint(&outside.targets)
-            && !inside.declared.iter().any(escapes)
-    }
-
-    /// Visits the statements within `stmt`, and then, saying so, those of the functions that they may enter.
-    fn walk_with_callees(&self, stmt: &'a Stmt, visit: &mut impl FnMut(&'a Stmt, bool)) {
-        let (mut seen, mut pending) = (BTreeSet::new(), vec![(std::slice::from_ref(stmt), false)]);
-        while let Some((block, is_called)) = pending.pop() {
-            walk(block, &mut |inner| {
-                visit(inner, is_called);
-                if let StmtKind::Call { callee, .. } = &inner.kind {
-                    let new = self.flow.callees(callee).into_iter().filter(|&id| seen.insert(id));
-                    pending.extend(new.map(|id| (&self.kernel.program.function(id).body[..], true)));
-                }
-            });
         }
     }
 
@@ -319,6 +256,25 @@ impl<'a> Classes<'a> {
         nodes
     }
 
+    /// Pointers have no prints, so moving numbers as pointers would go unseen.
+    fn decline_pointers_in_numbers(&self, pair: &Pair) -> Result<()> {
+        let holds_numbers = |origin| match origin {
+            Origin::Input(input) => matches!(pair.interface.inputs[input].ty.dimensions().1, Type::Scalar(_)),
+            _ => false,
+        };
+        let mut addresses = Vec::new();
+        self.kernel
+            .walk(&mut |stmt| addresses.extend(accesses(stmt).into_iter().filter(|it| it.1 == Ty::Pointer)));
+        for (address, _) in addresses {
+            let origins = self.flow.origins(address);
+            if !origins.is_empty() && origins.into_iter().all(holds_numbers) {
+                let message = "cannot follow an array of numbers that is accessed as pointers";
+                return Err(Finding::new("unsupported", message).at(&address.loc).undecided());
+            }
+        }
+        Ok(())
+    }
+
     fn steered_by_unknown(&self, is_needed: &dyn Fn(Node) -> bool) -> Finding {
         let mut calls = Vec::new();
         self.kernel.walk(&mut |stmt| {
@@ -376,53 +332,5 @@ impl<'a> Classes<'a> {
             }
         }
         self.printed = printed;
-    }
-}
-
-/// Whether the statement may leave by `return`, or by `break` or `continue` unless it is `in_loop`.
-pub fn leaves(stmt: &Stmt, in_loop: bool) -> bool {
-    match &stmt.kind {
-        StmtKind::Return(_) => true,
-        StmtKind::Break | StmtKind::Continue => !in_loop,
-        kind => {
-            let in_loop = in_loop || matches!(kind, StmtKind::Loop(_));
-            stmt.blocks().into_iter().flatten().any(|inner| leaves(inner, in_loop))
-        }
-    }
-}
-
-/// The labels and the variables that some statements name.
-#[derive(Default)]
-struct Mentions {
-    labels: BTreeSet<LabelId>,
-    targets: BTreeSet<LabelId>,
-    declared: BTreeSet<VarId>,
-    addressed: BTreeSet<VarId>,
-}
-
-impl Mentions {
-    fn of(block: &[Stmt], except: Option<&Stmt>) -> Mentions {
-        let mut mentions = Mentions::default();
-        mentions.add(block, except);
-        mentions
-    }
-
-    fn add(&mut self, block: &[Stmt], except: Option<&Stmt>) {
-        for stmt in block.iter().filter(|&stmt| except.is_none_or(|except| !std::ptr::eq(stmt, except))) {
-            match stmt.kind {
-                StmtKind::Label(label) => drop(self.labels.insert(label)),
-                StmtKind::Goto(label) => drop(self.targets.insert(label)),
-                StmtKind::Declare(var, _) => drop(self.declared.insert(var)),
-                _ => {}
-            }
-            for expr in stmt.exprs() {
-                expr.walk(&mut |e| {
-                    if let ExprKind::Address(var) = e.kind {
-                        self.addressed.insert(var);
-                    }
-                });
-            }
-            stmt.blocks().into_iter().for_each(|inner| self.add(inner, except));
-        }
     }
 }

@@ -80,6 +80,14 @@ impl Report<'_> {
                 let finding = Finding::new(UNCONFIRMED, "under a branch on data, an access is out of bounds");
                 (Status::Wrong, self.at(finding, "site", &format!("this is {cell}")))
             }
+            "divides" => {
+                let message = "an integer division that the reference does not make may be by zero";
+                (Status::Wrong, self.at(Finding::new(UNCONFIRMED, message), "site", ""))
+            }
+            "untracked" => {
+                let finding = Finding::new("unsupported", "cannot tell which array this pointer leads to");
+                (Status::Inconclusive, self.at(finding, "site", ""))
+            }
             "maybe-unset-in-reference" => {
                 let message =
                     format!("for some data, the reference may compute {cell} from uninitialised memory");

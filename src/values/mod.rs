@@ -12,6 +12,7 @@
 //! Its blind spots: different prints need not mean different results (`x * 2` and `x + x`), so a difference is
 //! for the caller to confirm; and it speaks only for the sizes that it ran.
 
+mod arms;
 mod classes;
 mod explain;
 mod jumps;
@@ -33,7 +34,7 @@ use crate::options::Math;
 use crate::parallel;
 use crate::run::{self, Executable, Optimise, Plan, Tier, Unit};
 use crate::session::Session;
-use crate::verdict::{Result, Status, Stop, Verdict};
+use crate::verdict::{Result, Status, Verdict};
 use classes::Classes;
 use keys::Keys;
 use sampling::{Conditions, Sampled};
@@ -67,11 +68,10 @@ pub fn check(session: &Session, pair: &Pair, math: Math, variants: &[Vec<i64>]) 
     let mut verdict = explain::verdict(&pair, &sweep, math);
     verdict.sampled = check.sampled.names(&pair.interface);
     if verdict.status == Status::Verified {
-        check.conditions.require_explored(&pair, &sweep)?;
         verdict.scope.extend(explain::scope(&pair, math));
-    }
-    if verdict.status == Status::Inconclusive && !verdict.findings.is_empty() {
-        return Err(Stop::Undecided(verdict.findings.swap_remove(0).into()));
+        if let Some(finding) = check.conditions.unexplored(&pair, &sweep) {
+            (verdict.status, verdict.findings) = (Status::Inconclusive, vec![finding]);
+        }
     }
     Ok(verdict)
 }

@@ -11,7 +11,7 @@ use super::prints::{is_complex, operator_name, type_name};
 use super::weave::Weaver;
 use crate::emit::Printer;
 use crate::flow::{Run, accesses};
-use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Loop, StmtKind, Ty};
+use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Loop, Stmt, StmtKind, Ty};
 use crate::kernel::Side;
 use crate::verdict::Result;
 
@@ -22,7 +22,6 @@ pub const FLAGS: &[&str] = &["-O3", "-march=native", "-mprefer-vector-width=512"
 pub const FLAGS: &[&str] = &["-O3", "-march=native"];
 
 /// The C names of what has been made ready for the loop that is being printed.
-#[derive(Default)]
 pub struct InRun {
     cells: HashMap<Expr, String>,
     invariants: HashMap<Expr, String>,
@@ -39,7 +38,21 @@ struct Span<'a> {
     address: &'a Expr,
     ty: Ty,
     stride: Expr,
+    is_written: bool,
 }
+
+/// A [`Span`] in C: the pointer to its first print, and how many prints apart the rest are.
+struct Cells {
+    first: String,
+    step: String,
+    /// One cell that is written in every iteration, and so is kept in a register.
+    is_accumulator: bool,
+    /// The cells are not side by side, so the processor may not foresee them.
+    is_scattered: bool,
+}
+
+/// How many iterations ahead scattered cells are fetched.
+const PREFETCH: u32 = 16;
 
 impl Weaver<'_> {
     /// Prints the loop in both forms, if it has a tuned one.
@@ -55,15 +68,26 @@ impl Weaver<'_> {
         let linear: Vec<_> = spans.iter().map(|span| span.address).collect();
         let mut checks =
             vec!["lc_hurried".to_owned(), out.expression(self, &run.guard(&run.trips, &linear))?];
-        let mut ready = InRun::default();
+        let mut cells = Vec::new();
         for span in &spans {
-            let (name, ty) = (out.fresh("cells"), type_name(span.ty));
-            let (first, stride) = (out.argument(self, span.address)?, out.expression(self, &span.stride)?);
-            out.line(format!("lc_print *{name};"));
-            checks.push(format!("({name} = lc_span(LC_{ty}, {first}, {stride}, lc_trips))"));
-            ready
-                .cells
-                .insert(span.address.clone(), format!("{name}[lc_trip * ({stride} / {})]", span.ty.bytes()));
+            let (first, ty) = (out.fresh("cells"), type_name(span.ty));
+            let (start, stride) = (out.argument(self, span.address)?, out.expression(self, &span.stride)?);
+            out.line(format!("lc_print *{first};"));
+            checks.push(format!("({first} = lc_span(LC_{ty}, {start}, {stride}, lc_trips))"));
+            let (step, bytes) = (format!("({stride} / {})", span.ty.bytes()), span.stride.as_int());
+            let is_scattered = bytes.is_none_or(|bytes| bytes.abs() > 64);
+            cells.push(Cells {
+                first,
+                step,
+                is_accumulator: span.is_written && bytes == Some(0),
+                is_scattered,
+            });
+        }
+        for kept in cells.iter().filter(|it| it.is_accumulator) {
+            let misses = |other: &Cells| {
+                format!("lc_misses({}, {}, {}, lc_trips)", kept.first, other.first, other.step)
+            };
+            checks.extend(cells.iter().filter(|other| other.first != kept.first).map(misses));
         }
         let reached = out.tables.branches.len();
         out.open(format!("if (LC_UNLIKELY(!({})))", checks.join(" &&\n    ")));
@@ -74,7 +98,18 @@ impl Weaver<'_> {
         if out.tables.branches.len() > reached {
             out.line(format!("LC_REACH({reached});"));
         }
-        self.tuned_loop(out, &run, ready, loc)?;
+        let name = |it: &Cells| match it.is_accumulator {
+            true => format!("{}_kept", it.first),
+            false => format!("{}[lc_trip * {}]", it.first, it.step),
+        };
+        let names = spans.iter().zip(&cells).map(|(span, it)| (span.address.clone(), name(it)));
+        self.tuned_loop(
+            out,
+            &run,
+            InRun { cells: names.collect(), invariants: HashMap::new() },
+            &cells,
+            loc,
+        )?;
         out.close();
         out.close();
         Ok(true)
@@ -88,6 +123,12 @@ impl Weaver<'_> {
         }
         Ok(match &expr.kind {
             ExprKind::Load(address) => run.cell(address),
+            ExprKind::Float(literal) if self.classes.real => {
+                self.check.keys.element(literal).map(|it| format!("{it:#x}ul"))
+            }
+            _ if !self.is_symbolic(expr) && matches!(expr.ty, Ty::FLOAT | Ty::DOUBLE) => {
+                Some(format!("lc_hashed_double({})", out.argument(self, expr)?))
+            }
             _ if !self.is_symbolic(expr) => None,
             ExprKind::Convert(operand) if keeps_print(operand.ty, expr.ty) => Some(self.print(out, operand)?),
             _ if self.is_arithmetic(expr) => {
@@ -131,7 +172,11 @@ impl Weaver<'_> {
             match spans.iter().find(|span| span.address == address) {
                 Some(span) if span.ty != ty => return None,
                 Some(_) => {}
-                None => spans.push(Span { address, ty, stride: run.stride(address)? }),
+                None => {
+                    let writes = |stmt: &Stmt| matches!(&stmt.kind, StmtKind::Store { address: to, .. } if to == address);
+                    let is_written = run.repeat.body.iter().any(writes);
+                    spans.push(Span { address, ty, stride: run.stride(address)?, is_written });
+                }
             }
         }
         let is_control = !self.classes.flow.is_data(&run.repeat.condition);
@@ -139,45 +184,55 @@ impl Weaver<'_> {
             .then_some(spans)
     }
 
-    fn tuned_loop(&mut self, out: &mut Printer, run: &Run, mut ready: InRun, loc: &Loc) -> Result<()> {
+    fn tuned_loop(
+        &mut self,
+        out: &mut Printer,
+        run: &Run,
+        ready: InRun,
+        cells: &[Cells],
+        loc: &Loc,
+    ) -> Result<()> {
         let site = out.site(loc);
         out.line(format!("LC_SPEND(lc_trips, {site});"));
         if self.side == Side::Transformed {
             let count = run.repeat.body.iter().filter(|stmt| self.is_operation(stmt)).count();
             out.line(format!("lc_operations += {count} * lc_trips;"));
         }
+        self.run = Some(ready);
         for stmt in &run.repeat.body {
             match &stmt.kind {
                 StmtKind::Assign(var, _) if self.classes.register(*var) == Hold::Value => {}
-                StmtKind::Assign(_, value) | StmtKind::Store { value, .. } => {
-                    self.hoist(out, run, value, &mut ready)?
-                }
+                StmtKind::Assign(_, value) | StmtKind::Store { value, .. } => self.hoist(out, run, value)?,
                 _ => {}
             }
         }
-        self.run = Some(ready);
+        let kept: Vec<_> = cells.iter().filter(|it| it.is_accumulator).map(|it| &it.first).collect();
+        kept.iter().for_each(|first| out.line(format!("lc_print {first}_kept = *{first};")));
         out.open("for (long lc_trip = 0; lc_trip < lc_trips; lc_trip++)");
+        // A prefetch stops a loop from being vectorised, but so does an accumulator.
+        for it in cells.iter().filter(|it| it.is_scattered && !kept.is_empty()) {
+            out.line(format!("__builtin_prefetch({} + (lc_trip + {PREFETCH}) * {});", it.first, it.step));
+        }
         out.block(self, &run.repeat.body)?;
         out.block(self, &run.repeat.step)?;
         out.close();
+        kept.iter().for_each(|first| out.line(format!("*{first} = {first}_kept;")));
         self.run = None;
         Ok(())
     }
 
     /// Computes the prints of the largest parts of `expr` that do not change and are always needed.
-    fn hoist(&mut self, out: &mut Printer, run: &Run, expr: &Expr, ready: &mut InRun) -> Result<()> {
+    fn hoist(&mut self, out: &mut Printer, run: &Run, expr: &Expr) -> Result<()> {
         if run.is_invariant(expr) && !is_complex(expr.ty) {
-            if !ready.invariants.contains_key(expr) {
-                let (name, print) = (out.fresh("invariant"), self.print(out, expr)?);
-                out.line(format!("const lc_print {name} = {print};"));
-                ready.invariants.insert(expr.clone(), name);
-            }
+            let (name, print) = (out.fresh("invariant"), self.print(out, expr)?);
+            out.line(format!("const lc_print {name} = {print};"));
+            self.run.as_mut().map(|ready| ready.invariants.insert(expr.clone(), name));
         } else if matches!(
             expr.kind,
             ExprKind::Binary(..) | ExprKind::Unary(..) | ExprKind::Convert(_) | ExprKind::Apply(..)
         ) && self.is_symbolic(expr)
         {
-            expr.operands().into_iter().try_for_each(|operand| self.hoist(out, run, operand, ready))?;
+            expr.operands().into_iter().try_for_each(|operand| self.hoist(out, run, operand))?;
         }
         Ok(())
     }

@@ -5,7 +5,8 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::classes::{Classes, leaves};
+use super::arms::leaves;
+use super::classes::Classes;
 use crate::emit;
 use crate::flow::{Node, Origin};
 use crate::ir::{
@@ -13,13 +14,17 @@ use crate::ir::{
 };
 use crate::kernel::{Interface, Pair, Role, Side};
 use crate::run::{Point, Sweep};
-use crate::verdict::{Finding, Result};
+use crate::verdict::Finding;
 
 /// How many of a case's arguments are the scheduler's.
 const SCHEDULE: usize = 4;
 
 /// `LC_DATA_KINDS`. As a kind, it stands for the constants that conditions mention.
 const KINDS: i64 = 8;
+
+/// The seed that gives other samples at every point. Those of seed 0 come first, because a run on real numbers has
+/// them too, and so can confirm what they show.
+const FRESH: i64 = -1;
 
 /// For each input, whether its contents are sampled and whether those of its rows are.
 #[derive(Clone, PartialEq, Eq)]
@@ -44,10 +49,10 @@ struct Condition {
 pub fn variants(schedules: &[Vec<i64>], sampled: &Sampled, conditions: &Conditions) -> Vec<Vec<i64>> {
     let mut samples = vec![(0, 0)];
     if !sampled.is_empty() {
-        samples.extend((1..KINDS).map(|kind| (kind, 0)).chain([(0, 1), (3, 1)]));
+        samples.extend((1..KINDS).map(|kind| (kind, 0)).chain([0, 3, 4, 5, 6].map(|kind| (kind, FRESH))));
     }
     if !conditions.thresholds.is_empty() {
-        samples.extend([(KINDS, 0), (KINDS, 1)]);
+        samples.extend([(KINDS, 0), (KINDS, FRESH)]);
     }
     let variant = |at: usize| {
         let schedule = schedules.iter().cycle().nth(at).into_iter().flatten().copied();
@@ -118,8 +123,8 @@ impl Conditions {
         &self.thresholds
     }
 
-    /// Fails if a condition was reached and only ever went one way, though it might go the other.
-    pub fn require_explored(&self, pair: &Pair, sweep: &Sweep) -> Result<()> {
+    /// The first condition that was reached and only ever went one way, though it might go the other.
+    pub fn unexplored(&self, pair: &Pair, sweep: &Sweep) -> Option<Finding> {
         let mut outcomes = vec![0; self.all.len()];
         for record in sweep.records.iter().filter(|record| record.kind() == "outcomes") {
             outcomes.iter_mut().zip(record.text("outcomes").bytes()).for_each(|(seen, now)| *seen |= now & 3);
@@ -133,10 +138,10 @@ impl Conditions {
                     .label(&condition.loc, format!("`{}` was never {missing}", condition.text))
                     .note("the outputs agreed on every sample")
                     .note("--range chooses the values that an integer input is sampled from");
-                return Err(finding.undecided());
+                return Some(finding);
             }
         }
-        Ok(())
+        None
     }
 
     fn add(&mut self, pair: &Pair, side: Side, classes: &Classes, test: &Expr) {
