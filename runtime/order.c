@@ -47,13 +47,14 @@ LC_LINKAGE void *lc_order_shadow(const lc_model *model, int array, int is_reborn
   for (int d = 0; d < model->array[array].rank; d++)
     if (__builtin_mul_overflow(cells, (unsigned long)state->span[d], &cells) || cells > most)
       cells = most;
-  free(state->shadow);
+  free(state->memory);
   free(state->lives);
-  state->shadow = state->lives = NULL;
+  state->memory = state->lives = NULL;
   if (is_reborn)
     state->lives = (long *)lc_order_allocate((cells + 1) * sizeof(long));
   /* A vector that starts in the last cell reads past it. */
-  return state->shadow = lc_order_allocate(cells * model->array[array].width + 64);
+  state->memory = lc_order_allocate(cells * model->array[array].width + 128);
+  return state->shadow = (char *)state->memory + (-(unsigned long)state->memory & 63);
 }
 
 LC_LINKAGE int lc_order_pack(int depth, const long *low, const long *high, int bit, int *shift)

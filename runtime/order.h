@@ -39,7 +39,7 @@ typedef struct {
   long stride[LC_RANK]; /* in bytes */
   long span[LC_RANK];   /* the extents of the shadow: they cover every cell that the reference touches */
   long rows;            /* the outermost extent of the array itself, or the span if it has none */
-  void *shadow;
+  void *memory, *shadow; /* the shadow starts on a cache line */
   long tag;       /* in registers: the tag of its present value */
   long life, *lives; /* if its object can be born again: how often it has been, now and at each cell's last write */
 } lc_state;
@@ -143,6 +143,9 @@ LC_HOT int lc_locate_in_rows(const lc_state *state, int rank, long bytes, long f
   }
   return at[0] >= 0 && rest == 0;
 }
+
+/* Long rows of a shadow are whole vectors, so that a tile's stamps do not straddle cache lines. */
+LC_HOT long lc_padded(long span) { return span < 256 ? span : (span + 31) & -32; }
 
 /* An iterator, from its bits in a stamp. */
 LC_HOT long lc_unpack(unsigned long stamp, const long *low, const int *shift, int d)

@@ -64,11 +64,14 @@ LC_HOT long lc_lag(long n, lc_walk access, lc_walk write, long first)
   return gap % access.stride == 0 && gap / access.stride >= first ? gap / access.stride : n;
 }
 
-/* Takes a write into account; they come in the order of the body. Returns 0 if the two may meet at different strides. */
-LC_HOT int lc_see(lc_sight *sight, long n, lc_walk access, lc_walk write, long first, int are_apart)
+/* Takes a write into account; they come in the order of the body. Returns 0 if the two may meet at different strides,
+ * or, in a check that is to be `brief`, at a lag that the compiler does not know. */
+LC_HOT int lc_see(lc_sight *sight, int brief, long n, lc_walk access, lc_walk write, long first, int are_apart)
 {
   if (access.stride != write.stride)
     return are_apart;
+  if (brief && access.stride == 1 && !__builtin_constant_p(write.cell - access.cell))
+    return (unsigned long)(write.cell - access.cell - first) >= (unsigned long)(n - first);
   long lag = lc_lag(n, access, write, first);
   if (lag <= sight->lag)
     *sight = (lc_sight){lag, write.stamp, write.slope};
@@ -91,14 +94,14 @@ LC_HOT int lc_overtakes(long n, lc_walk earlier, lc_walk later)
 #define LC_COUNTING LC_EIGHT(0), LC_EIGHT(8), LC_EIGHT(16), LC_EIGHT(24), LC_EIGHT(32), LC_EIGHT(40), LC_EIGHT(48), LC_EIGHT(56)
 
 /* For stamps of each width, over `count` cells from `p` on that are `stride` apart, and the stamps first + k * slope:
- * lc_differ adds the differences to a checksum, lc_holds tells that there are none, and lc_fill stores the stamps.
+ * lc_differ adds the differences to a checksum or returns 0 at once, lc_holds tells that there are none, and lc_fill stores the stamps.
  * A vector may reach past the last cell, where it changes nothing. */
 #define LC_STAMPS(bits, type)                                                                                      \
   typedef LC_VECTOR(type) lc_vector_##bits;                                                                        \
   static const type lc_lanes_##bits[] __attribute__((aligned(64), unused)) = {LC_COUNTING};                        \
                                                                                                                    \
-  LC_HOT void lc_differ_##bits(lc_checksum *sum, const type *p, long stride, long count, unsigned long first,      \
-                               unsigned long slope)                                                                \
+  LC_HOT int lc_differ_##bits(lc_checksum *sum, const type *p, long stride, long count, unsigned long first,       \
+                              unsigned long slope)                                                                 \
   {                                                                                                                \
     const long width = LC_VECTOR_BYTES / sizeof(type);                                                             \
     const lc_vector_##bits lanes = *(const lc_vector_##bits *)lc_lanes_##bits;                                     \
@@ -110,21 +113,19 @@ LC_HOT int lc_overtakes(long n, lc_walk earlier, lc_walk later)
       type wrong = 0;                                                                                              \
       for (long k = 0; k < count; k++)                                                                             \
         wrong |= p[k * stride] ^ (type)(first + k * slope);                                                        \
-      *sum |= (long long)wrong;                                                                                    \
-      return;                                                                                                      \
+      return !wrong;                                                                                               \
     }                                                                                                              \
     lc_vector_##bits wanted = (type)first + lanes * (type)slope;                                                   \
     for (; !LC_LIKELY(count <= width); count -= width, p += width, wanted += (type)(width * slope))                \
       *sum |= (lc_checksum)(*(const lc_vector_##bits *)p ^ wanted);                                                \
     *sum |= (lc_checksum)(*(const lc_vector_##bits *)p ^ wanted) & (lc_checksum)(lanes < (type)count);             \
+    return 1;                                                                                                      \
   }                                                                                                                \
                                                                                                                    \
   LC_HOT int lc_holds_##bits(const type *p, long stride, long count, unsigned long first, unsigned long slope)     \
   {                                                                                                                \
     lc_checksum sum = {0};                                                                                         \
-    if (count > 0)                                                                                                 \
-      lc_differ_##bits(&sum, p, stride, count, first, slope);                                                      \
-    return lc_is_zero(sum);                                                                                        \
+    return count <= 0 || (lc_differ_##bits(&sum, p, stride, count, first, slope) && lc_is_zero(sum));              \
   }                                                                                                                \
                                                                                                                    \
   LC_HOT void lc_fill_##bits(type *p, long stride, long count, unsigned long first, unsigned long slope)           \
@@ -143,6 +144,10 @@ LC_HOT int lc_overtakes(long n, lc_walk earlier, lc_walk later)
     lc_vector_##bits stamps = (type)first + lanes * (type)slope;                                                   \
     for (; !LC_LIKELY(count <= width); count -= width, p += width, stamps += (type)(width * slope))                \
       *(lc_vector_##bits *)p = stamps;                                                                             \
+    if (count == width) {                                                                                          \
+      *(lc_vector_##bits *)p = stamps;                                                                             \
+      return;                                                                                                      \
+    }                                                                                                              \
     lc_vector_##bits old = *(lc_vector_##bits *)p;                                                                 \
     *(lc_vector_##bits *)p = old ^ ((old ^ stamps) & (lc_vector_##bits)(lanes < (type)count));                     \
   }

@@ -27,7 +27,7 @@ LC_HOT int lc_lines_{{ s.id }}(long n, const long *p0, const long *p1, const lon
 {% set arguments %}{% for at in range(run.arguments) %}, a{{ at }}{% endfor %}{% endset %}
 {% for attempt in run.attempts %}
 
-LC_HOT int lc_attempt_{{ id }}_{{ loop.index0 }}({{ parameters }})
+LC_HOT int lc_attempt_{{ id }}_{{ loop.index0 }}(int brief, {{ parameters }})
 {
 {% for line in attempt.prepare %}
   {{ line }}
@@ -46,19 +46,29 @@ LC_HOT int lc_attempt_{{ id }}_{{ loop.index0 }}({{ parameters }})
 {% endfor %}
 
 /* Checks n iterations and returns 1, or changes nothing and returns 0. */
-__attribute__((noinline)) static int lc_run_{{ id }}({{ parameters }})
+__attribute__((noinline)) static int lc_whole_{{ id }}({{ parameters }})
 {
   if (n < 2)
     return 0;
-  return {% for attempt in run.attempts %}{{ " || " if not loop.first }}lc_attempt_{{ id }}_{{ loop.index0 }}(n{{ arguments }}){% endfor %};
+  return {% for attempt in run.attempts %}{{ " || " if not loop.first }}lc_attempt_{{ id }}_{{ loop.index0 }}(0, n{{ arguments }}){% endfor %};
 }
 
-/* Checks some of the first iterations, and returns how many. Usually it is the last that is on a boundary. */
+/* Usually it is the last iteration that is on a boundary. */
 __attribute__((noinline)) static long lc_part_{{ id }}({{ parameters }})
 {
   for (long count = n - 1; count >= 2; count /= 2)
-    if (lc_run_{{ id }}(count{{ arguments }}))
+    if (lc_whole_{{ id }}(count{{ arguments }}))
       return count;
   return 0;
+}
+
+/* Checks some of the first iterations, and returns how many. A run that fits in one vector needs no loop. */
+LC_HOT long lc_run_{{ id }}({{ parameters }})
+{
+{% if loop.index <= most_brief and run.width <= 2 %}
+  if (LC_LIKELY(n >= 2 && n <= LC_VECTOR_BYTES / {{ run.width }} && lc_attempt_{{ id }}_0(1, n{{ arguments }})))
+    return n;
+{% endif %}
+  return lc_whole_{{ id }}(n{{ arguments }}) ? n : lc_part_{{ id }}(n{{ arguments }});
 }
 {% endfor %}

@@ -155,7 +155,7 @@ fn probes_serve_c_with_rows_and_temporaries() {
         }
         return loopcheck_end() != 15;
     }";
-    for algorithm in ["a", "b"] {
+    for algorithm in ["a", "auto"] {
         let folder = Folder::with(&[("ref.c", reference), ("main.c", program)]);
         folder.instrument(&["--header", "ref.c", "--algorithm", algorithm, "-o", "probes.h"]);
         assert!(fs::read_to_string(folder.path("probes.h")).unwrap().contains("loopcheck_s2(&sums[i]);"));

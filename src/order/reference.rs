@@ -300,11 +300,12 @@ impl<'a> Reference<'a> {
                 Some(extent) if width == 0 || !extent.is_cst()? => format!("lc_max(0, {})", value(extent)?),
                 _ => format!("({} + 1)", self.bound(&self.scop.touched(id), d, Set::dim_max, -1)?),
             };
+            let is_row = width > 0 && d > 0 && d + 1 == array.dimensions.len() && !array.by_rows;
+            let padded = if is_row { format!("lc_padded({span})") } else { span.clone() };
             let factors: Result<Vec<_>> = dimension.factors.iter().map(value).collect();
             let stride = [vec![dimension.bytes.to_string()], factors?].concat().join(" * ");
             let extent = dimension.extent.as_ref().map(value).transpose()?;
-            dimensions
-                .push(json!({"extent": extent.unwrap_or(span.clone()), "span": span, "stride": stride}));
+            dimensions.push(json!({"extent": extent.unwrap_or(span), "span": padded, "stride": stride}));
         }
         let (cells, names) = (Set::universe(&self.scop.cells(id)).intersect_params(context), self.names("c"));
         let last = match &self.versions {

@@ -33,6 +33,7 @@ pub struct Runs {
 const MOST_RUNS: usize = 64;
 const MOST_STATEMENTS: usize = 16;
 const MOST_ATTEMPTS: usize = 4;
+const MOST_BRIEF: usize = 12;
 
 /// A loop stops trying after this many iterations in a row that began no run.
 const MOST_MISSES: usize = 3;
@@ -66,7 +67,7 @@ impl Runs {
         let mut out = Printer::new(&pair.reference, &flow, Side::Reference, Style::default(), &mut tables);
         let statements: Result<Vec<_>> =
             self.statements.iter().map(|&id| lines(reference, id, &mut out)).collect();
-        let values = json!({"statements": statements?, "runs": self.runs});
+        let values = json!({"statements": statements?, "runs": self.runs, "most_brief": MOST_BRIEF});
         Ok(emit::render(include_str!("../../templates/order_runs.c"), values))
     }
 
@@ -84,7 +85,15 @@ impl Runs {
         }
         let attempts: Vec<_> =
             choices.iter().filter_map(|ways| self.attempt(reference, body, ways)).collect();
-        let run = (!attempts.is_empty()).then(|| json!({"arguments": arguments, "attempts": attempts}))?;
+        let accesses =
+            choices.iter().flatten().flat_map(|way| reference.scop.statements[way.statement].accesses());
+        let width = accesses
+            .filter(|access| !access.subscripts.is_empty())
+            .map(|access| self.widths[access.array])
+            .max();
+        let width = width.unwrap_or(1).max(1);
+        let run = (!attempts.is_empty())
+            .then(|| json!({"arguments": arguments, "attempts": attempts, "width": width}))?;
         self.runs.iter().position(|known| *known == run).or_else(|| {
             (self.runs.len() < MOST_RUNS).then(|| {
                 self.statements.extend(choices.iter().flatten().map(|way| way.statement));
@@ -154,15 +163,12 @@ impl Runs {
             let apart: String = (0..own.kin.len()).map(apart).collect();
             let written = format!("k{writer}[{}]", reference.patterns[step.way.statement].slots.len());
             lines.push(unless(&format!(
-                "lc_see(&{sight}, n, {walk}, {written}, {}, {apart}0)",
+                "lc_see(&{sight}, brief, n, {walk}, {written}, {}, {apart}0)",
                 u8::from(writer >= at)
             )));
         }
         lines.push(unless(&format!("lc_is_fed(n, {walk}, {sight})")));
-        lines.push(format!(
-            "lc_differ_{}(&sum, lc_shadow_{array} + {walk}.cell, {walk}.stride, {sight}.lag, {walk}.stamp, {walk}.slope);",
-            8 * self.widths[array]
-        ));
+        lines.push(unless(&format!("lc_differ_{}(&sum, lc_shadow_{array} + {walk}.cell, {walk}.stride, {sight}.lag, {walk}.stamp, {walk}.slope)", 8 * self.widths[array])));
         lines
     }
 }
@@ -201,7 +207,7 @@ impl Weaver<'_> {
         out.open(format!("for (int lc_misses = 0; {condition};)"));
         out.line(format!("long lc_trips = {trips}, lc_count = lc_trips - {};", u8::from(keeps_last)));
         out.open(format!("if (lc_misses < {MOST_MISSES} && {guard})"));
-        out.line(format!("long lc_done = lc_run_{number}(lc_count{passed}) ? lc_count : lc_part_{number}(lc_count{passed});"));
+        out.line(format!("long lc_done = lc_run_{number}(lc_count{passed});"));
         out.line(out.assignment(run.iterator, &advance));
         if out.style.metered {
             out.line(format!("LC_REACH({});", out.tables.branches.len()));
