@@ -66,6 +66,7 @@ typedef struct {
   uint64_t identity; /* the same for an input, or a row, on both sides; else 0 */
   lc_ptr parent;     /* for a row, the cell that points to it */
   lc_ptr twin;       /* for the transformed side's inputs and rows, the reference's if that exists */
+  char *first_rows;  /* for an input that holds pointers, `bytes` as they were before any kernel ran */
   long reach;        /* an open object can grow to [-reach, reach) */
   void *blocks;      /* what lc_reserve has given it */
   lc_origin row;     /* what `origin` points to, for a row */

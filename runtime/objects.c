@@ -156,10 +156,12 @@ static void create_rows(lc_object *object, long lo, long hi)
       row->identity = lc_mix(object->identity + lc_mix(at + 1)) | 1;
       row->parent = lc_pointer(object, at);
       if (object->twin)
-        row->twin = *(lc_ptr *)(lc_object_of(object->twin)->bytes + at);
+        row->twin = *(lc_ptr *)(lc_object_of(object->twin)->first_rows + at);
       if (leaf->target)
         open_object(row, ROW_REACH);
-      *(lc_ptr *)(object->bytes + at) = give_birth(row, 1);
+      if (!object->first_rows)
+        object->first_rows = lc_reserve(object, 1, 0);
+      *(lc_ptr *)(object->bytes + at) = *(lc_ptr *)(object->first_rows + at) = give_birth(row, 1);
     }
 }
 

@@ -97,6 +97,11 @@ impl Interface {
         Sizes(self.sizes().zip(point).map(|((_, size), &value)| (size.name.clone(), value)).collect())
     }
 
+    /// The request for exactly the point that [`Interface::named`] gave as `sizes`.
+    pub fn request(&self, sizes: &Sizes) -> Vec<(usize, i64)> {
+        self.sizes().zip(&sizes.0).map(|((at, _), (_, value))| (at, *value)).collect()
+    }
+
     /// The value of an extent, bound or assumption at a point.
     pub fn evaluate(&self, expr: &Expr, point: &[i64]) -> Option<i128> {
         expr.evaluate(&|var| {

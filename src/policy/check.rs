@@ -4,13 +4,12 @@
 //! about a fault. The values engine is the arbiter when that declines, or finds a violation that changes no result.
 
 use super::confirm::{Shown, confirm};
-use crate::kernel::Pair;
+use crate::ir::{Home, StmtKind};
+use crate::kernel::{Kernel, Pair};
 use crate::options::{Engine, Math};
-use crate::order;
 use crate::session::Session;
-use crate::values;
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
-use crate::{parallel, races};
+use crate::{order, parallel, races, values};
 
 /// The one schedule of code that runs in serial order.
 const SERIAL: &[Vec<i64>] = &[Vec::new()];
@@ -31,21 +30,30 @@ fn in_parallel(session: &Session, pair: &Pair) -> Result<Verdict> {
     if races.status == Status::Wrong {
         return Ok(races);
     }
-    let serial_suffices =
-        unordered.is_none() && parallel::serial_order_suffices(&pair.transformed, session.options.math);
     let mut doubts = races.findings;
-    let mut verdict = if serial_suffices || races.status != Status::Verified {
-        in_serial_order(session, pair)?
+    let expanded = if unordered.is_none()
+        && parallel::serial_order_suffices(&pair.transformed, session.options.math)
+    {
+        None
     } else if session.options.engine == Engine::Order {
         let message = "what this parallel code computes does not follow from its serial order";
         doubts.push(
             Finding::new("unsupported", message).note("the values engine can tell: leave out --engine order"),
         );
-        in_serial_order(session, pair)?
+        None
     } else {
-        let expanded = parallel::expand(&pair.transformed)?;
-        let schedules = parallel::variants(&expanded);
-        by_values(session, &Pair { transformed: expanded.kernel, ..pair.clone() }, &schedules)?
+        match parallel::expand(&pair.transformed) {
+            // The race check has said why already, and the serial order may still be wrong.
+            Err(Stop::Undecided(_)) if races.status != Status::Verified => None,
+            expanded => Some(expanded?),
+        }
+    };
+    let mut verdict = match expanded {
+        Some(expanded) => {
+            let schedules = parallel::variants(&expanded);
+            by_values(session, &Pair { transformed: expanded.kernel, ..pair.clone() }, &schedules)?
+        }
+        None => in_serial_order(session, pair)?,
     };
     doubts.extend(unordered);
     if verdict.status == Status::Verified {
@@ -59,7 +67,6 @@ fn in_parallel(session: &Session, pair: &Pair) -> Result<Verdict> {
 }
 
 fn in_serial_order(session: &Session, pair: &Pair) -> Result<Verdict> {
-    let math = session.options.math;
     if session.options.engine == Engine::Values {
         return by_values(session, pair, SERIAL);
     }
@@ -67,21 +74,22 @@ fn in_serial_order(session: &Session, pair: &Pair) -> Result<Verdict> {
     if ordered.status == Status::Verified || session.options.engine == Engine::Order {
         return Ok(ordered);
     }
-    // Over the reals many violations are legal, and no run can tell those from rounding as surely as fingerprints.
-    let is_confirmed = |ordered: &mut Verdict| -> Result<bool> {
-        Ok(ordered.status == Status::Wrong && confirmed(session, pair, ordered, SERIAL)?)
-    };
-    if math == Math::Strict && is_confirmed(&mut ordered)? {
+    if ordered.status != Status::Wrong {
+        return by_values(session, pair, SERIAL);
+    }
+    // The first violation may be a legal one, and so not the fault: over the reals, or in a temporary array that
+    // has been given another layout. Then the values engine points to the better place.
+    let may_mislead = session.options.math == Math::Real || has_local_arrays(&pair.reference);
+    let mut is_confirmed = !may_mislead && confirmed(session, pair, &mut ordered, SERIAL)?;
+    if is_confirmed {
         return Ok(ordered);
     }
-    let mut valued = by_values(session, pair, SERIAL)?;
-    if valued.status == Status::Inconclusive && ordered.status == Status::Wrong {
-        if math == Math::Real && is_confirmed(&mut ordered)? {
-            return Ok(ordered);
-        }
-        valued.findings.extend(ordered.findings);
+    let mut valued = by_values(session, &including_failure(pair, &ordered), SERIAL)?;
+    if valued.status == Status::Inconclusive {
+        is_confirmed = may_mislead && confirmed(session, pair, &mut ordered, SERIAL)?;
+        valued.findings.extend_from_slice(&ordered.findings);
     }
-    Ok(valued)
+    Ok(if is_confirmed { ordered } else { valued })
 }
 
 fn by_values(session: &Session, pair: &Pair, schedules: &[Vec<i64>]) -> Result<Verdict> {
@@ -90,28 +98,25 @@ fn by_values(session: &Session, pair: &Pair, schedules: &[Vec<i64>]) -> Result<V
         verdict.status == Status::Wrong && verdict.findings.iter().all(|f| f.kind == "different-value");
     if only_differs && !confirmed(session, pair, &mut verdict, schedules)? {
         verdict.status = Status::Inconclusive;
-        let mut notes =
-            vec!["no run on real numbers showed a difference, so the two may be equal all the same"];
-        if equal_over_the_reals(session, pair, schedules)? {
-            notes.push("they are equal as real numbers: --math real verifies them");
+        let is_real = equal_over_the_reals(session, &including_failure(pair, &verdict), schedules)?;
+        if let Some(Finding { notes, .. }) = verdict.findings.first_mut() {
+            notes.push(
+                "no run on real numbers showed a difference, so the two may be equal all the same".into(),
+            );
+            notes.extend(is_real.then(|| "they are equal as real numbers: --math real verifies them".into()));
         }
-        verdict
-            .findings
-            .iter_mut()
-            .take(1)
-            .for_each(|finding| finding.notes.extend(notes.iter().map(|&note| note.into())));
     }
     Ok(verdict)
 }
 
 /// Whether a run on real numbers bears out a `wrong` verdict. If so, the verdict is told what the run showed.
 fn confirmed(session: &Session, pair: &Pair, verdict: &mut Verdict, schedules: &[Vec<i64>]) -> Result<bool> {
-    let by_order = verdict.engine == "order";
+    let (by_order, failing) = (verdict.engine == "order", including_failure(pair, verdict));
     let Some(finding) = verdict.findings.first_mut() else { return Ok(false) };
     match confirm(session, pair, finding.sizes.as_ref(), session.options.math, schedules)? {
         Shown::Difference { note, small } => {
             finding.notes.push(note);
-            if (small || !by_order) && equal_over_the_reals(session, pair, schedules)? {
+            if (small || !by_order) && equal_over_the_reals(session, &failing, schedules)? {
                 let message = "the program reassociates floating-point arithmetic, so it rounds differently";
                 finding.notes.insert(0, std::mem::replace(&mut finding.message, message.to_owned()));
                 finding.notes.push("the two are equal as real numbers; --math real accepts that".to_owned());
@@ -132,6 +137,33 @@ fn equal_over_the_reals(session: &Session, pair: &Pair, schedules: &[Vec<i64>]) 
         return Ok(false);
     }
     Ok(undecided(values::check(session, pair, Math::Real, schedules), "values")?.status == Status::Verified)
+}
+
+/// The pair with the sizes at which `verdict` failed as its first request. Sweeps differ in what they can afford,
+/// and one engine may overrule another only where that one failed.
+fn including_failure(pair: &Pair, verdict: &Verdict) -> Pair {
+    let mut pair = pair.clone();
+    if let Some(sizes) = verdict.findings.first().and_then(|finding| finding.sizes.as_ref()) {
+        let failing = pair.interface.request(sizes);
+        let requests = &mut pair.interface.requests;
+        if requests.is_empty() {
+            requests.push(Vec::new());
+        }
+        requests.retain(|request| *request != failing);
+        requests.insert(0, failing);
+    }
+    pair
+}
+
+fn has_local_arrays(kernel: &Kernel) -> bool {
+    let mut found = false;
+    kernel.walk(&mut |stmt| {
+        found |= match stmt.kind {
+            StmtKind::Declare(var, _) => kernel.program.var(var).home == Home::Memory,
+            ref kind => matches!(kind, StmtKind::Allocate { .. }),
+        };
+    });
+    found
 }
 
 /// Turns an engine's declining into its verdict.

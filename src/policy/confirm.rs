@@ -72,8 +72,7 @@ fn search(
     };
     let mut at_sizes = pair.clone();
     if let Some(sizes) = sizes {
-        let fixed = pair.interface.sizes().zip(&sizes.0).map(|((at, _), (_, value))| (at, *value));
-        at_sizes.interface.requests = vec![fixed.collect()];
+        at_sizes.interface.requests = vec![pair.interface.request(sizes)];
     }
     let all = if math == Math::Real { TAME_DATA } else { DATA.len() };
     for (pair, kinds, seeds, effort) in [

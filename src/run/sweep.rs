@@ -20,8 +20,7 @@ const TILED_BUDGET: f64 = 9e6;
 const EDGE_BUDGET: f64 = 3e6;
 const MIXED_BUDGET: f64 = 3e6;
 
-/// While some statements have never run, mixed points are tried for as long as a batch reaches a new one, and at
-/// most this many times.
+/// Batches of mixed points are tried while they are cheap or reach new code, and at most this many times.
 const MOST_BATCHES: usize = 6;
 const BATCH: usize = 24;
 
@@ -184,10 +183,11 @@ impl Sweeper<'_> {
         }
         self.stage(space.tiled(), TILED_BUDGET, tier, executable)?;
         self.stage(space.edges(), EDGE_BUDGET, tier, executable)?;
+        let mut spent = 0.0;
         for _ in 0..(MOST_BATCHES as f64 * self.effort).ceil() as usize {
             let before = self.reached.len();
-            self.stage(space.mixed(BATCH), MIXED_BUDGET, tier, executable)?;
-            if self.reached.len() == before && self.effort <= 1.0 {
+            spent += self.stage(space.mixed(BATCH), MIXED_BUDGET, tier, executable)?;
+            if self.reached.len() == before && spent > MIXED_BUDGET * self.effort / 2.0 {
                 break;
             }
         }
@@ -195,7 +195,8 @@ impl Sweeper<'_> {
     }
 
     /// Runs `points` in order while the budget lasts, without those that are sure to cost more than is left.
-    fn stage(&mut self, points: Vec<Point>, budget: f64, tier: Tier, executable: &Executable) -> Result<()> {
+    /// Returns the work done.
+    fn stage(&mut self, points: Vec<Point>, budget: f64, tier: Tier, executable: &Executable) -> Result<f64> {
         let cap = (POINT_CAP * self.effort.max(0.5)) as i64;
         let mut left = (budget * self.effort) as i64;
         let mut points = points.into_iter().peekable();
@@ -213,7 +214,7 @@ impl Sweeper<'_> {
             left -= self.round(&round, cap, tier, executable)?;
             width = (width * 4).min(128);
         }
-        Ok(())
+        Ok(budget * self.effort - left as f64)
     }
 
     /// The work that a point takes at least, if work grows with every size; and a guess at what it does take.
