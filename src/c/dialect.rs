@@ -11,11 +11,9 @@
 //! | a group that is repeated, and each repeat | `(GROUP7, (...))`, `(AGAIN7)` |
 //! | `a ?: b`, `__int128` | `a ? SAME : b`, `long long long` |
 
-use std::fmt::Write;
-
 use super::pragma::{self, Arguments, Pragma};
 use super::prune::is_specifier;
-use super::token::{File, Kind, Place, Token, closing};
+use super::token::{File, Kind, Place, Token, closing, unescape};
 use super::{limits, source};
 use crate::ir::Construct;
 use crate::verdict::{Finding, Result};
@@ -32,8 +30,7 @@ pub const UNKNOWN: &str = "__loopcheck_unknown";
 pub const AUTO: &str = "__auto_type";
 
 /// The attributes that change what a program means. All others are dropped.
-const MEANINGFUL: [&str; 7] =
-    ["vector_size", "ext_vector_type", "mode", "cleanup", "constructor", "destructor", "alias"];
+const MEANINGFUL: [&str; 6] = ["vector_size", "ext_vector_type", "mode", "cleanup", "constructor", "alias"];
 
 #[derive(Default)]
 pub struct Respelled {
@@ -152,7 +149,9 @@ impl<'a> Writer<'a> {
             }
             source::SPEC | source::END_SPEC => return self.annotation(&tokens[0]).map(|()| 1),
             _ if self.levels.len() == 1 && self.lacks_type(tokens) => &format!("int {text}"),
-            _ if !text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') => &mangled(text),
+            _ if !text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') => {
+                &self.mangled(&tokens[0])?
+            }
             _ => text,
         };
         self.put(text, place);
@@ -327,16 +326,27 @@ impl<'a> Writer<'a> {
     fn governor(&mut self, pragma: Pragma) -> String {
         format!("switch({}))", self.call(pragma))
     }
-}
 
-/// A name in ASCII letters, digits and underscores alone.
-fn mangled(name: &str) -> String {
-    name.chars().fold(String::new(), |mut result, c| {
-        let _ = match c {
-            '\\' => write!(result, "_"),
-            _ if c.is_ascii_alphanumeric() || c == '_' => write!(result, "{c}"),
-            _ => write!(result, "_U{:08x}", c as u32),
-        };
-        result
-    })
+    /// A name in ASCII letters, digits and underscores alone.
+    fn mangled(&self, name: &Token) -> Result<String> {
+        let mut result = String::new();
+        for c in String::from_utf8_lossy(&unescape(name.text)).chars() {
+            if c.is_ascii_alphanumeric() || c == '_' {
+                result.push(c);
+            } else if c.is_alphanumeric() || c == '$' {
+                result += &format!("_U{:08x}", c as u32);
+            } else {
+                return Err(Finding::new(
+                    "syntax",
+                    format!("the character U+{:04X} cannot stand in C code", c as u32),
+                )
+                .at(&name.place.loc(self.files))
+                .note(
+                    "retype the line: text pasted from a document often has special spaces, dashes or quotes",
+                )
+                .refuse());
+            }
+        }
+        Ok(result)
+    }
 }

@@ -7,7 +7,7 @@ use crate::verdict::{Finding, Stop};
 pub const FILE_BYTES: u64 = 16 << 20;
 pub const EXPANDED_BYTES: usize = 128 << 20;
 /// The address space of the preprocessor, which holds an expansion whole before it writes any of it.
-pub const PREPROCESSOR_BYTES: usize = 2 << 30;
+pub const PREPROCESSOR_BYTES: usize = 1 << 30;
 /// In one file, with its headers; a group in parentheses that a line repeats counts once.
 pub const TOKENS: usize = 4_000_000;
 /// Brackets of any kind, one inside the other.

@@ -1,7 +1,8 @@
-//! Finds the macros that may be sizes: the user's definitions in, their integer values out.
+//! The user's macros in; those that may be sizes, and those that hide code from the check, out.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+use super::preprocess::Expanded;
 use super::token::{Kind, Lexer};
 use crate::ir::Program;
 
@@ -31,6 +32,20 @@ pub fn integers(defines: &[(&str, &str)], sources: &HashMap<String, String>) -> 
     };
     let used = bodies.keys().filter(|name| used.contains(*name));
     used.filter_map(|name| Some((name.to_string(), value(name)?))).collect()
+}
+
+/// The macros such as `__AVX2__` that the user's files test, and that are not defined.
+pub fn absent_instruction_sets(expanded: &Expanded) -> BTreeSet<&str> {
+    let lines = expanded
+        .sources
+        .values()
+        .flat_map(|text| text.lines())
+        .filter(|line| line.trim_start().starts_with('#'));
+    let names = lines.flat_map(Lexer::new).map(|lexeme| lexeme.text);
+    let is_set = |name: &&str| ["__AVX", "__FMA", "__SSE", "__SSSE"].iter().any(|set| name.starts_with(set));
+    let mut tested: BTreeSet<_> = names.filter(is_set).collect();
+    tested.retain(|name| !expanded.text.contains(&format!("#define {name} ")));
+    tested
 }
 
 fn expand(body: &str, bodies: &HashMap<&str, &str>, text: &mut String) -> Option<()> {

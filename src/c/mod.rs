@@ -39,15 +39,20 @@ pub struct Unit {
     pub constants: BTreeSet<VarId>,
     /// The names that a specification uses and nothing declares, as `int` registers.
     pub unbound: Vec<VarId>,
+    /// Sentences for the scope of a verdict: what the preprocessor left out.
+    pub scope: BTreeSet<String>,
 }
 
 /// Reads and links `files`. Each macro in `sizes` has that value, whatever the files define it as.
 pub fn read(session: &Session, files: &[&Path], sizes: &[(String, i64)]) -> Result<Unit> {
-    let (mut trees, mut macros) = (Vec::new(), BTreeMap::new());
+    let (mut trees, mut macros, mut scope) = (Vec::new(), BTreeMap::new(), BTreeSet::new());
     for file in files {
         let expanded = preprocess::preprocess(session, file, sizes)?;
         let tokens = token::scan(&expanded.text, &expanded.sources)?;
         macros.extend(macros::integers(&tokens.defines, &expanded.sources));
+        scope.extend(macros::absent_instruction_sets(&expanded).into_iter().map(|name| {
+            format!("{name} is not defined, so the code that it guards is not checked (pass -D {name})")
+        }));
         trees.push(parse::file(session, tokens, file)?);
     }
     let mut unit = lower::link(session, &trees, sizes)?;
@@ -62,7 +67,7 @@ pub fn read(session: &Session, files: &[&Path], sizes: &[(String, i64)]) -> Resu
         .note("pass its definition with -D, or its header's folder with -I, and not in CFLAGS")
         .refuse());
     }
-    Ok(unit)
+    Ok(Unit { scope, ..unit })
 }
 
 /// Lowers the C expression in an option, such as `--assume`. It can mention the registers in `names`.

@@ -15,7 +15,7 @@ pub const SECTION: &str = "__loopcheck_section";
 const HINTS: &str = "GCC clang STDC once pack weak message warning comment region endregion mark push_macro \
     pop_macro ivdep vector novector unroll nounroll unroll_and_jam nounroll_and_jam loop_count loop prefetch \
     noprefetch inline noinline forceinline distribute_point nofusion block_loop noblock_loop code_align \
-    optimize optimization_level intel cilk live UNROLL MUST_ITERATE PROB_ITERATE";
+    optimize optimization_level ident hdrstop intel cilk live UNROLL MUST_ITERATE PROB_ITERATE";
 
 /// A pragma, or a keyword that acts like one.
 pub enum Pragma {

@@ -49,7 +49,7 @@ const ALIASES: [(&str, &[&str]); 2] = [
     ),
 ];
 
-const CXX_EXTENSIONS: [&str; 8] = ["cpp", "cc", "cxx", "c++", "C", "hpp", "hh", "cu"];
+const CXX_EXTENSIONS: [&str; 7] = ["cpp", "cc", "cxx", "c++", "hpp", "hh", "cu"];
 
 /// With this, gcc is faster, and keeps each expansion on one line. clang does not know it.
 const UNTRACKED: &str = "-ftrack-macro-expansion=0";

@@ -138,6 +138,7 @@ fn compare(session: &Session, choice: Choice) -> Result<Pair> {
     ports.extend(signature::match_results(options, &subjects)?);
     let Plan { ports, private, scope: assumed } = ports::plan(options, &subjects, ports)?;
     scope.extend(assumed);
+    scope.extend(subjects[1].unit.scope.iter().cloned());
     let overlaps = alias::overlaps(&subjects, &ports);
     let [ours, theirs] = subjects;
     let is_given = |name: &String| options.sizes.iter().flatten().any(|(size, _)| size == name);

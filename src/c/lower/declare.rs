@@ -6,10 +6,10 @@ use lang_c::span::{Node, Span};
 use super::ctype::{CType, Parameter, Shape, Signature, promoted};
 use super::facts::{declared_name, own_parameters};
 use super::operand::{Operand, Value};
-use super::types::{Specified, attribute};
+use super::types::Specified;
 use super::{Fault, Frame, Lower, Lowered, Symbol, invalid, unsupported};
 use crate::c::dialect;
-use crate::ir::{Expr, ExprKind, Function, Home, Loc, Stmt, StmtKind, Storage, Ty, VarId};
+use crate::ir::{Expr, ExprKind, Function, Home, Loc, StmtKind, Storage, Ty, VarId};
 
 /// A parameter of the function being defined.
 pub struct Formal<'a> {
@@ -60,11 +60,6 @@ impl<'a> Lower<'a> {
             return invalid("this has a body, but is not a function", &loc);
         };
         self.declare_function(name, &ty);
-        if let Err(Fault::Unsupported(what, loc)) =
-            check_attributes(&specified.attributes, &function.declarator, &loc)
-        {
-            self.linker.initializers.push(Stmt::new(StmtKind::Unsupported(what), &loc));
-        }
         let result = signature.result.clone();
         self.frame = Frame { name: &name.node.name, result: Some(result.clone()), ..Frame::default() };
         let lowered = self.scoped(|lower| {
@@ -106,12 +101,10 @@ impl<'a> Lower<'a> {
 
     fn declarator(
         &mut self,
-        specified: &Specified<'a>,
+        specified: &Specified,
         item: &'a Node<InitDeclarator>,
         name: &'a Node<Identifier>,
     ) -> Lowered<()> {
-        let loc = self.loc(name.span);
-        check_attributes(&specified.attributes, &item.node.declarator, &loc)?;
         let ty = self.derive(specified.ty.clone(), Some(&item.node.declarator))?;
         let ty = self.fix_extents(&ty, name.span);
         let has = |class| specified.classes.contains(&class);
@@ -305,14 +298,4 @@ impl<'a> Lower<'a> {
 pub fn promote_argument(expr: Expr) -> Expr {
     let ty = if expr.ty == Ty::FLOAT { Ty::DOUBLE } else { promoted(expr.ty) };
     expr.convert(ty)
-}
-
-/// Declines the attributes that make code run where nothing calls it, or give a thing two names.
-fn check_attributes(shared: &[&Node<Extension>], declarator: &Node<Declarator>, loc: &Loc) -> Lowered<()> {
-    let mut names =
-        shared.iter().copied().chain(&declarator.node.extensions).map(|extension| attribute(extension).0);
-    match names.find(|name| matches!(*name, "cleanup" | "constructor" | "destructor" | "alias")) {
-        Some(name) => unsupported(format!("the attribute `{name}`"), loc),
-        None => Ok(()),
-    }
 }

@@ -288,6 +288,7 @@ impl<'a> Lower<'a> {
         };
         if let Some(names) =
             earlier.iter().map(|item| self.named_values(&item.node)).collect::<Option<Vec<_>>>()
+            && !self.frame.impure.contains(&block.span.start)
         {
             let substituted = |lower: &mut Self| {
                 names.iter().try_for_each(|declaration| lower.substitute(declaration))?;
@@ -296,7 +297,7 @@ impl<'a> Lower<'a> {
             match self.scoped(|lower| lower.capture(substituted)) {
                 Ok((value, effects)) if effects.is_empty() => return Ok(value),
                 Err(fault @ super::Fault::Stop(_)) => return Err(fault),
-                _ => {}
+                _ => drop(self.frame.impure.insert(block.span.start)),
             }
         }
         self.scoped(|lower| {

@@ -28,7 +28,7 @@ pub struct Linker<'a> {
     pub statics: Vec<VarId>,
     defined: HashSet<VarId>,
     initialized: HashSet<VarId>,
-    pub initializers: Block,
+    initializers: Block,
     /// The offset of the name that declares each register.
     pub offsets: HashMap<VarId, usize>,
     sizes: &'a [(String, i64)],
@@ -160,10 +160,7 @@ impl<'a> Lower<'a> {
             ExternalDeclaration::FunctionDefinition(definition) => lower.definition(definition),
         });
         let (what, loc) = match lowered {
-            Ok(((), mut rest)) => {
-                self.linker.initializers.append(&mut rest);
-                return Ok(());
-            }
+            Ok(_) => return Ok(()),
             Err(Fault::Unsupported(what, loc)) => (what, loc),
             Err(Fault::Stop(Stop::Refused(finding)))
                 if finding.kind == "invalid-c" && self.tree.in_system_header(item.span) =>

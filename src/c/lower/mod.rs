@@ -24,7 +24,7 @@ mod types;
 mod vector;
 
 use std::cell::Cell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use lang_c::ast::FunctionDefinition;
 use lang_c::span::{Node, Span};
@@ -72,6 +72,8 @@ struct Frame<'a> {
     jumps: stmt::Jumps,
     /// Where in `out` the statements that are spawned start.
     spawned: Option<usize>,
+    /// The offsets of the statement expressions that were found to have side effects.
+    impure: HashSet<usize>,
     /// While a spec is being lowered, the declarations of its iterators that nothing declares.
     spec: Option<parallel::Spec>,
 }
@@ -130,6 +132,12 @@ fn invalid<T>(message: impl Into<String>, loc: &Loc) -> Lowered<T> {
 
 fn unsupported<T>(what: impl Into<String>, loc: &Loc) -> Lowered<T> {
     Err(Fault::Unsupported(what.into(), loc.clone()))
+}
+
+/// Declines the whole file, for what may change the meaning of code anywhere in it.
+fn undecidable<T>(what: &str, loc: &Loc) -> Lowered<T> {
+    let finding = Finding::new("unsupported", format!("cannot follow {what}")).at(loc);
+    Err(finding.note("remove it, if the kernel does not depend on it").undecided().into())
 }
 
 impl<'a> Lower<'a> {

@@ -8,7 +8,7 @@ use lang_c::span::Node;
 use super::ctype::{CType, Shape};
 use super::facts::name_of;
 use super::operand::{Form, Operand};
-use super::{Lower, Lowered, Symbol, invalid, unsupported};
+use super::{Lower, Lowered, Symbol, invalid, undecidable, unsupported};
 use crate::c::dialect::PRAGMA;
 use crate::c::pragma::{self, Pragma, SECTION};
 use crate::ir::{
@@ -53,6 +53,11 @@ impl<'a> Lower<'a> {
         };
         let (governed, following) = if pragma.governs() { (next, None) } else { (None, next) };
         match pragma {
+            Pragma::Unsupported(what) if self.at_file_scope() => return undecidable(what, loc),
+            Pragma::Directive(directive) if self.at_file_scope() => {
+                return undecidable(&format!("`{}`", directive.text), loc);
+            }
+            Pragma::Scop | Pragma::EndScop if self.at_file_scope() => {}
             Pragma::Scop => self.emit(StmtKind::Marker(Marker::Scop), loc),
             Pragma::EndScop => self.emit(StmtKind::Marker(Marker::EndScop), loc),
             Pragma::EndSpec => self.emit(StmtKind::Marker(Marker::EndSpec), loc),

@@ -7,15 +7,14 @@ use lang_c::span::{Node, Span};
 
 use super::ctype::{CHAR, CType, Member, Parameter, RecordType, Shape, Signature};
 use super::facts::{declared_name, name_of};
-use super::{Lower, Lowered, Symbol, invalid, literal, unsupported};
+use super::{Lower, Lowered, Symbol, invalid, literal, undecidable, unsupported};
 use crate::c::limits;
 use crate::ir::{self, Expr, Loc, Precision, Ty};
 
 /// What the specifiers of a declaration say.
-pub struct Specified<'a> {
+pub struct Specified {
     pub ty: CType,
     pub classes: Vec<StorageClassSpecifier>,
-    pub attributes: Vec<&'a Node<Extension>>,
 }
 
 #[derive(Default)]
@@ -36,7 +35,7 @@ pub fn standard_precision(format: &TS18661FloatType) -> Option<Precision> {
 }
 
 /// The name of an attribute, without its underscores, and its arguments.
-pub fn attribute(extension: &Node<Extension>) -> (&str, &[Node<Expression>]) {
+fn attribute(extension: &Node<Extension>) -> (&str, &[Node<Expression>]) {
     match &extension.node {
         Extension::Attribute(attribute) => (attribute.name.node.trim_matches('_'), &attribute.arguments),
         _ => ("", &[]),
@@ -44,10 +43,7 @@ pub fn attribute(extension: &Node<Extension>) -> (&str, &[Node<Expression>]) {
 }
 
 impl<'a> Lower<'a> {
-    pub(super) fn specified(
-        &mut self,
-        specifiers: &'a [Node<DeclarationSpecifier>],
-    ) -> Lowered<Specified<'a>> {
+    pub(super) fn specified(&mut self, specifiers: &'a [Node<DeclarationSpecifier>]) -> Lowered<Specified> {
         let (mut parts, mut classes) = (Parts::default(), Vec::new());
         for specifier in specifiers {
             match &specifier.node {
@@ -58,7 +54,7 @@ impl<'a> Lower<'a> {
                 DeclarationSpecifier::Function(_) | DeclarationSpecifier::Alignment(_) => {}
             }
         }
-        Ok(Specified { ty: self.base(&parts)?, classes, attributes: parts.attributes })
+        Ok(Specified { ty: self.base(&parts)?, classes })
     }
 
     pub(super) fn type_name(&mut self, name: &'a Node<TypeName>) -> Lowered<CType> {
@@ -79,10 +75,12 @@ impl<'a> Lower<'a> {
             }
             ty = match &derived.node {
                 DerivedDeclarator::Pointer(qualifiers) | DerivedDeclarator::Block(qualifiers) => {
-                    qualifiers.iter().fold(ty.pointer(), |ty, qualifier| match &qualifier.node {
-                        PointerQualifier::TypeQualifier(qualifier) => qualify(ty, &qualifier.node),
-                        PointerQualifier::Extension(_) => ty,
-                    })
+                    qualifiers.iter().try_fold(ty.pointer(), |ty, qualifier| match &qualifier.node {
+                        PointerQualifier::TypeQualifier(qualifier) => Ok(qualify(ty, &qualifier.node)),
+                        PointerQualifier::Extension(list) => {
+                            list.iter().try_fold(ty, |ty, a| self.attributed(ty, a))
+                        }
+                    })?
                 }
                 DerivedDeclarator::Array(array) => self.array(ty, array)?,
                 DerivedDeclarator::Function(list) => self.prototype(ty, &list.node)?,
@@ -171,6 +169,12 @@ impl<'a> Lower<'a> {
             }
             ((name @ ("vector_size" | "ext_vector_type" | "mode"), _), _) => {
                 Shape::Unknown(format!("a type with the attribute `{name}`").into())
+            }
+            ((name @ ("cleanup" | "alias"), _), _) => {
+                return unsupported(format!("the attribute `{name}`"), &self.loc(extension.span));
+            }
+            (("constructor", _), _) => {
+                return undecidable("the attribute `constructor`", &self.loc(extension.span));
             }
             _ => return Ok(ty),
         };

@@ -81,6 +81,7 @@ fn refusals_name_the_cause_and_the_line() {
         ("void g(int);\nvoid f(void) { g(); }", 2, "arguments"),
         ("void f(void) {}\nvoid f(void) {}", 2, "defined twice"),
         ("\n#include \"absent.h\"", 2, "absent.h"),
+        ("void f(void) {\n\u{a0}int x; }", 2, "U+00A0"),
         ("\n\n#error wrong target", 3, "wrong target"),
         ("#include <vector>", 1, "C++"),
         ("\ntemplate <class T> void f(T x) {}", 2, "C++"),
