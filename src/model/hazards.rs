@@ -1,15 +1,18 @@
 //! The sizes at which a model holds: the code stays in its arrays, ends, and wraps no integer around.
 
-use super::{Hazard, Scop};
+use super::{Array, Hazard, Scop, Statement};
 use crate::poly::Set;
 use crate::verdict::Result;
 
 impl Scop {
-    /// Every hazard that some sizes meet. An access that data may prevent is no certain failure.
-    pub fn hazards(&self) -> Result<Vec<Hazard>> {
+    /// Every hazard that some sizes meet, but for accesses to the arrays that are known to be `safe`. An access
+    /// that data may prevent is no certain failure.
+    pub fn hazards(&self, safe: &dyn Fn(&Array) -> bool) -> Result<Vec<Hazard>> {
         let mut hazards = self.hazards.clone();
         let outside: Vec<Set> = (0..self.arrays.len()).map(|array| self.bounds(array).complement()).collect();
-        for access in self.statements.iter().flat_map(|statement| statement.accesses()) {
+        for access in
+            self.statements.iter().flat_map(Statement::accesses).filter(|a| !safe(&self.arrays[a.array]))
+        {
             let escapes = access.relation.intersect_range(&outside[access.array]);
             if !escapes.is_empty()? {
                 hazards.push(Hazard {
@@ -26,7 +29,8 @@ impl Scop {
     /// The sizes of the context at which the code is not known to fail, and those of them at which the
     /// model is exact.
     pub fn valid_sizes(&self) -> Result<ValidSizes> {
-        let (failures, doubts): (Vec<_>, Vec<_>) = self.hazards()?.into_iter().partition(|h| h.fails);
+        let (failures, doubts): (Vec<_>, Vec<_>) =
+            self.hazards(&|_| false)?.into_iter().partition(|h| h.fails);
         let without = |sizes: Set, hazard: &Hazard| sizes.subtract(&hazard.sizes).coalesce();
         // Where the model is not exact, a failure that it shows may not be real.
         let unsure = self.hazards.iter().filter(|hazard| !hazard.fails);

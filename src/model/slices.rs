@@ -294,8 +294,9 @@ impl Executor<'_> {
         for (at, dimension) in dimensions.iter().enumerate() {
             let Some(count) = term.over(dimension.bytes, &dimension.factors, &space)? else { continue };
             if !within_row || at + 1 == dimensions.len() || !dimension.factors.is_empty() {
-                let outermost = Span { count: Some(count), ..whole(dimension) };
-                return Ok([outermost].into_iter().chain(dimensions[at + 1..].iter().map(whole)).collect());
+                let one_row = at + 1 < dimensions.len() && count.as_constant()? == Some(1);
+                let outermost = (!one_row).then(|| Span { count: Some(count), ..whole(dimension) });
+                return Ok(outermost.into_iter().chain(dimensions[at + 1..].iter().map(whole)).collect());
             }
         }
         let count = term.over(element, &term.factors, &space)?.ok_or_else(unclear)?;

@@ -3,9 +3,12 @@
 //! A gap is only a set of sizes at which the programs may differ. `check` runs at some of them, and only what it
 //! shows is `wrong`.
 
+use std::collections::BTreeSet;
+
 use super::check;
-use crate::kernel::Pair;
-use crate::options::Math;
+use crate::ir::{Callee, StmtKind, Ty};
+use crate::kernel::{Pair, Side};
+
 use crate::poly::{self, TOO_HARD};
 use crate::prove::{Gap, Problem};
 use crate::session::Session;
@@ -27,13 +30,15 @@ pub fn prove(session: &Session, pair: &Pair) -> Result<Verdict> {
 }
 
 fn decide(session: &Session, pair: &Pair) -> Result<Verdict> {
+    check_writes(session, pair)?;
     let (problem, mut gaps) = Problem::new(session, pair)?;
-    gaps.extend(problem.safety()?);
+    let short = unless_too_hard(problem.reordering())?;
+    gaps.extend(problem.safety(matches!(short, Some(None)))?);
     let mut search = Search { session, pair, problem: &problem, tried: Vec::new() };
     if let Some(verdict) = search.witness(&gaps)? {
         return search.explained(verdict, &gaps);
     }
-    let suspected = match unless_too_hard(problem.reordering())? {
+    let suspected = match short {
         Some(None) => return search.conclude(&gaps),
         Some(gap) => Vec::from_iter(gap),
         None => Vec::new(),
@@ -54,6 +59,30 @@ fn decide(session: &Session, pair: &Pair) -> Result<Verdict> {
     }
     gaps.extend(unequal);
     search.conclude(&gaps)
+}
+
+/// Refuses a `--writes` that names no pointer argument of a function with no body.
+fn check_writes(session: &Session, pair: &Pair) -> Result<()> {
+    let mut known = BTreeSet::new();
+    for side in Side::BOTH {
+        pair.kernel(side).walk(&mut |stmt| {
+            if let StmtKind::Call { callee: Callee::External(callee), args, .. } = &stmt.kind {
+                let pointers = args.iter().enumerate().filter(|(_, arg)| arg.ty == Ty::Pointer);
+                known.extend(pointers.map(|(at, _)| format!("{}:{}", callee.name, at + 1)));
+            }
+        });
+    }
+    let Some(unknown) = session.options.writes.iter().find(|option| !known.contains(*option)) else {
+        return Ok(());
+    };
+    let finding = Finding::new(
+        "usage",
+        format!("--writes {unknown} names no array that a function with no body is given"),
+    );
+    let choices = if known.is_empty() { "none".to_owned() } else { Vec::from_iter(known).join(", ") };
+    Err(finding
+        .note(format!("it takes FUNCTION:N, with N counted from 1; the choices here: {choices}"))
+        .refuse())
 }
 
 fn unless_too_hard<T>(result: Result<T>) -> Result<Option<T>> {

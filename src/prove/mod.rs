@@ -27,6 +27,8 @@ mod sample;
 mod scope;
 mod sharing;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use graph::Graph;
 use outputs::Output;
@@ -77,10 +79,11 @@ impl<'a> Problem<'a> {
         Ok((problem, gaps))
     }
 
-    /// Where the transformed program may fail, or its parallel constructs may matter.
-    pub fn safety(&self) -> Result<Vec<Gap>> {
+    /// Where the transformed program may fail, or its parallel constructs may matter. It `reorders` if the short
+    /// proof holds.
+    pub fn safety(&self, reorders: bool) -> Result<Vec<Gap>> {
         poly::bounded(BUDGET, || {
-            let mut gaps = scope::hazards(&self.scops[0], &self.scops[1], &self.sizes)?;
+            let mut gaps = scope::hazards(&self.scops[0], &self.scops[1], &self.sizes, reorders)?;
             if gaps.is_empty() {
                 gaps.extend(parallel::check(&self.graph()?, &self.pair.transformed, &self.sizes)?);
             }

@@ -2,7 +2,8 @@
 //!
 //! Two instances that touch one shared cell, with either writing, must be ordered. Rule R1 is for two
 //! iterations of one loop; rule R2 is for any others in one team, which only a barrier between them orders.
-//! Both compare exact sets of instances, so a wavefront raises no alarm. Mutual exclusion orders nothing.
+//! Both compare exact sets of instances, so a wavefront raises no alarm. Mutual exclusion orders nothing,
+//! so it excuses only updates that commute.
 
 use super::Gap;
 use super::graph::Graph;
@@ -32,10 +33,10 @@ pub fn check(graph: &Graph, kernel: &Kernel, sizes: &Set) -> Result<Option<Gap>>
             gap = sharing::check(graph, &regions, id, sizes)?;
         }
         if gap.is_none() && governed_loops(&region.directive) > 0 {
-            gap = within_loop(&regions, id, sizes)?;
+            gap = within_loop(&regions, id, &touches(graph, &regions, id), sizes)?;
         }
         if gap.is_none() && region.directive.has(&Construct::Parallel) && !sharing::is_unit(region) {
-            gap = within_team(&regions, id, sizes)?;
+            gap = within_team(&regions, id, touches(graph, &regions, id), sizes)?;
         }
         if gap.is_some() {
             return Ok(gap);
@@ -87,7 +88,8 @@ fn unsupported(regions: &Regions, region: &Region) -> Option<String> {
     Some(format!("`{}` passes from one iteration of this parallel loop to the next", name(carried)))
 }
 
-fn touches<'a>(regions: &'a Regions, id: usize) -> Vec<Touch<'a>> {
+/// The accesses in a region whose order matters.
+fn touches<'a>(graph: &Graph, regions: &'a Regions, id: usize) -> Vec<Touch<'a>> {
     let inside = regions.scop.statements.iter().filter(|statement| regions.holds(id, statement.region));
     let of = |statement: &'a Statement| {
         statement.accesses().map(move |access| Touch {
@@ -96,13 +98,16 @@ fn touches<'a>(regions: &'a Regions, id: usize) -> Vec<Touch<'a>> {
             writes: std::ptr::eq(access, &statement.write),
         })
     };
-    inside.flat_map(of).collect()
+    let exempt: Vec<bool> = (0..regions.scop.arrays.len())
+        .map(|array| sharing::commutes_under_lock(graph, regions, id, array))
+        .collect();
+    inside.flat_map(of).filter(|touch| !exempt[touch.access.array]).collect()
 }
 
 /// Rule R1.
-fn within_loop(regions: &Regions, id: usize, sizes: &Set) -> Result<Option<Gap>> {
+fn within_loop(regions: &Regions, id: usize, touches: &[Touch], sizes: &Set) -> Result<Option<Gap>> {
     let (scop, region) = (regions.scop, &regions.scop.regions[id]);
-    let (outer, touches) = (region.loops.len(), touches(regions, id));
+    let outer = region.loops.len();
     let inner = outer + governed_loops(&region.directive);
     // From an iteration to the cells that it touches.
     let footprint = |touch: &Touch| -> Result<Option<Map>> {
@@ -160,9 +165,9 @@ fn within_loop(regions: &Regions, id: usize, sizes: &Set) -> Result<Option<Gap>>
 }
 
 /// Rule R2.
-fn within_team(regions: &Regions, id: usize, sizes: &Set) -> Result<Option<Gap>> {
+fn within_team(regions: &Regions, id: usize, mut touches: Vec<Touch>, sizes: &Set) -> Result<Option<Gap>> {
     let scop = regions.scop;
-    let mut touches = touches(regions, id);
+
     touches.retain(|touch| regions.is_shared_in_team(touch.access.array, touch.statement, id));
     let barriers = scop
         .regions

@@ -2,7 +2,7 @@
 
 use super::Gap;
 use crate::kernel::{Interface, Role};
-use crate::model::{Hazard, Origin, Scop};
+use crate::model::{Array, Hazard, Origin, Scop};
 use crate::poly::{Dim, Map, Set, Val};
 use crate::verdict::{Finding, Result};
 
@@ -23,11 +23,13 @@ pub fn sizes(interface: &Interface, reference: &Scop) -> Result<(Set, Vec<Gap>)>
     Ok((wanted.intersect(&valid.exact).coalesce(), gaps(valid.doubts, &wanted)?))
 }
 
-/// Where the transformed program may fail, or leave what the caller has given it.
-pub fn hazards(reference: &Scop, transformed: &Scop, sizes: &Set) -> Result<Vec<Gap>> {
-    let mut hazards = transformed.hazards()?;
+/// Where the transformed program may fail, or leave what the caller has given it. A program that only
+/// `reorders` touches the same cells of the inputs as the reference.
+pub fn hazards(reference: &Scop, transformed: &Scop, sizes: &Set, reorders: bool) -> Result<Vec<Gap>> {
+    let safe = |array: &Array| reorders && matches!(array.origin, Origin::Input(_));
+    let mut hazards = transformed.hazards(&safe)?;
     for (id, array) in transformed.arrays.iter().enumerate() {
-        if array.dimensions.iter().all(|dimension| dimension.extent.is_some()) {
+        if safe(array) || array.dimensions.iter().all(|dimension| dimension.extent.is_some()) {
             continue;
         }
         let (allowed, message) = match array.origin {
@@ -37,7 +39,6 @@ pub fn hazards(reference: &Scop, transformed: &Scop, sizes: &Set) -> Result<Vec<
             _ => (Set::empty(&transformed.cells(id)), "the extent of `{}` is not affine"),
         };
         for access in transformed.statements.iter().flat_map(|s| s.accesses()).filter(|a| a.array == id) {
-            // A subscript that is data is checked against the reference's own.
             let beyond = access.relation.subtract_range(&allowed);
             let (sizes, message, loc) =
                 (beyond.params(), message.replace("{}", &array.name), access.loc.clone());

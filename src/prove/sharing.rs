@@ -6,7 +6,7 @@
 
 use super::Gap;
 use super::graph::{Graph, Kind, NodeId, Operator};
-use crate::ir::{BinaryOp, Clause, Construct, Home, Reduce, Sharing, Ty, VarId};
+use crate::ir::{Atomic, BinaryOp, Clause, Construct, Home, Reduce, Sharing, Ty, VarId};
 use crate::kernel::Kernel;
 use crate::model::{Access, Origin, Region, Scop, Statement, governed_loops};
 use crate::poly::{Dim, Map, Set};
@@ -246,8 +246,10 @@ fn reorders_inexactly<'a>(
         },
     );
     let replicated = |statement: &Statement| {
-        let directive = &scop.regions[id].directive;
-        directive.has(&Construct::Parallel) && regions.unit(statement, id).is_none()
+        let mut teams = regions.around(statement.region).filter(|&team| regions.holds(id, Some(team)));
+        teams.any(|team| {
+            scop.regions[team].directive.has(&Construct::Parallel) && regions.unit(statement, team).is_none()
+        })
     };
     let inside =
         scop.statements.iter().enumerate().filter(|(_, statement)| regions.holds(id, statement.region));
@@ -263,6 +265,29 @@ fn reorders_inexactly<'a>(
             && op.is_some_and(|op| accumulates(graph, graph.roots[1][at], array, op))
     };
     users.find(|(at, statement)| !sound(*at, statement)).map(|(_, statement)| statement)
+}
+
+/// Whether all that a region does to an array is to combine values into it, exactly, by one operator and under
+/// one lock, so that the order does not matter.
+pub fn commutes_under_lock(graph: &Graph, regions: &Regions, id: usize, array: usize) -> bool {
+    let scop = regions.scop;
+    let outermost = regions.around(Some(id)).last().unwrap_or(id);
+    let lock = |statement: &Statement| {
+        let constructs =
+            regions.around(statement.region).flat_map(|at| &scop.regions[at].directive.constructs);
+        constructs
+            .into_iter()
+            .find(|construct| matches!(construct, Construct::Critical(_) | Construct::Atomic(Atomic::Update)))
+    };
+    let users = scop
+        .statements
+        .iter()
+        .filter(|s| regions.holds(outermost, s.region) && s.accesses().any(|a| a.array == array));
+    let locks: Vec<_> = users.map(lock).collect();
+    let exact = |op| reorders_inexactly(graph, regions, outermost, array, op).is_none();
+    let operators =
+        [Reduce::Add, Reduce::Mul, Reduce::Min, Reduce::Max, Reduce::BitAnd, Reduce::BitOr, Reduce::BitXor];
+    locks.iter().all(|lock| lock.is_some() && *lock == locks[0]) && operators.iter().any(exact)
 }
 
 /// Whether a node is the array's old value, combined by `op` with values that do not depend on it.
