@@ -14,6 +14,8 @@ mod memory;
 mod scop;
 mod slices;
 mod state;
+#[cfg(test)]
+mod tests;
 mod versions;
 #[cfg(test)]
 mod versions_tests;

@@ -33,14 +33,14 @@ fn decide(session: &Session, pair: &Pair) -> Result<Verdict> {
     check_writes(session, pair)?;
     let (problem, mut gaps) = Problem::new(session, pair)?;
     let short = unless_too_hard(problem.reordering())?;
-    gaps.extend(problem.safety(matches!(short, Some(None)))?);
+    gaps.extend(problem.safety(short.as_ref().and_then(|short| short.as_ref().ok()))?);
     let mut search = Search { session, pair, problem: &problem, tried: Vec::new() };
     if let Some(verdict) = search.witness(&gaps)? {
         return search.explained(verdict, &gaps);
     }
     let suspected = match short {
-        Some(None) => return search.conclude(&gaps),
-        Some(gap) => Vec::from_iter(gap),
+        Some(Ok(_)) => return search.conclude(&gaps),
+        Some(Err(gap)) => vec![gap],
         None => Vec::new(),
     };
     // The general proof is quick for small programs, and says more. For large ones a witness comes cheaper.

@@ -32,6 +32,7 @@ mod tests;
 
 use graph::Graph;
 use outputs::Output;
+use reorder::Reordering;
 
 use crate::kernel::{Pair, Role};
 use crate::model::{self, Control, Origin, Scop};
@@ -79,20 +80,25 @@ impl<'a> Problem<'a> {
         Ok((problem, gaps))
     }
 
-    /// Where the transformed program may fail, or its parallel constructs may matter. It `reorders` if the short
-    /// proof holds.
-    pub fn safety(&self, reorders: bool) -> Result<Vec<Gap>> {
+    /// Where the transformed program may fail, or its parallel constructs may matter.
+    pub fn safety(&self, short: Option<&Reordering>) -> Result<Vec<Gap>> {
         poly::bounded(BUDGET, || {
-            let mut gaps = scope::hazards(&self.scops[0], &self.scops[1], &self.sizes, reorders)?;
+            let mut gaps = scope::hazards(&self.scops[0], &self.scops[1], &self.sizes, short.is_some())?;
             if gaps.is_empty() {
-                gaps.extend(parallel::check(&self.graph()?, &self.pair.transformed, &self.sizes)?);
+                let independent = short.map_or(&[][..], |short| &short.independent);
+                gaps.extend(parallel::check(
+                    &self.graph()?,
+                    &self.pair.transformed,
+                    &self.sizes,
+                    independent,
+                )?);
             }
             Ok(gaps)
         })
     }
 
     /// The short proof. A gap in it is no gap in the general one.
-    pub fn reordering(&self) -> Result<Option<Gap>> {
+    pub fn reordering(&self) -> Result<Result<Reordering, Gap>> {
         poly::bounded(BUDGET, || reorder::attempt(self.session, &self.graph()?, &self.sizes))
     }
 

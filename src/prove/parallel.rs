@@ -21,8 +21,9 @@ struct Touch<'a> {
     writes: bool,
 }
 
-/// The first reason to doubt the transformed program's parallel constructs at `sizes`.
-pub fn check(graph: &Graph, kernel: &Kernel, sizes: &Set) -> Result<Option<Gap>> {
+/// The first reason to doubt the transformed program's parallel constructs at `sizes`. Rule R1 is
+/// known to hold for the loops that are `independent`.
+pub fn check(graph: &Graph, kernel: &Kernel, sizes: &Set, independent: &[usize]) -> Result<Option<Gap>> {
     let regions = Regions { scop: graph.scops[1], kernel };
     for (id, region) in regions.scop.regions.iter().enumerate() {
         let mut gap = unsupported(&regions, region).map(|message| Gap {
@@ -32,7 +33,9 @@ pub fn check(graph: &Graph, kernel: &Kernel, sizes: &Set) -> Result<Option<Gap>>
         if gap.is_none() {
             gap = sharing::check(graph, &regions, id, sizes)?;
         }
-        if gap.is_none() && governed_loops(&region.directive) > 0 {
+        let mut governed =
+            region.first_loop.into_iter().flat_map(|first| first..first + governed_loops(&region.directive));
+        if gap.is_none() && governed.any(|id| !independent.contains(&id)) {
             gap = within_loop(&regions, id, &touches(graph, &regions, id), sizes)?;
         }
         if gap.is_none() && region.directive.has(&Construct::Parallel) && !sharing::is_unit(region) {

@@ -9,7 +9,7 @@ use super::Gap;
 use super::graph::Graph;
 use super::matching::{Image, images};
 use crate::ir::Loc;
-use crate::model::{Origin, Scop, Statement};
+use crate::model::{Origin, Region, Scop, Statement, governed_loops};
 use crate::poly::{Dim, Map, PwAff, Set};
 use crate::session::Session;
 use crate::verdict::{Finding, Result};
@@ -32,29 +32,44 @@ struct Checker<'a> {
     transformed: &'a Scop,
     orders: Vec<Order>,
     gap: Option<Gap>,
+    learnt: Reordering,
 }
 
-/// `None` if the proof succeeds at all `sizes`.
-pub fn attempt(session: &Session, graph: &Graph, sizes: &Set) -> Result<Option<Gap>> {
+/// What a short proof has learnt.
+#[derive(Default)]
+pub struct Reordering {
+    /// The parallel loops that carry no dependence at all.
+    pub independent: Vec<usize>,
+}
+
+/// Tries the proof at all `sizes`.
+pub fn attempt(session: &Session, graph: &Graph, sizes: &Set) -> Result<Result<Reordering, Gap>> {
     let [reference, transformed] = graph.scops;
     let images = match images(graph, sizes)? {
         Ok(images) => images,
-        Err(gap) => return Ok(Some(gap)),
+        Err(gap) => return Ok(Err(gap)),
     };
-    let mut checker = Checker { session, reference, transformed, orders: orders(reference)?, gap: None };
+    let mut checker = Checker {
+        session,
+        reference,
+        transformed,
+        orders: orders(reference)?,
+        gap: None,
+        learnt: Reordering::default(),
+    };
     let summary = checker.sequence(&images, 0, &sizes.from_params())?;
-    if checker.gap.is_some() {
-        return Ok(checker.gap);
+    if let Some(gap) = checker.gap {
+        return Ok(Err(gap));
     }
     for (original, run) in reference.statements.iter().zip(summary) {
         let all = original.domain.intersect_params(sizes);
         let missing = run.map_or(all.clone(), |run| all.subtract(&run.range()));
         if !missing.is_empty()? {
             let finding = Finding::new("unproved", "an operation of the reference is never performed");
-            return Ok(Some(Gap { sizes: missing.params(), finding: finding.at(&original.loc) }));
+            return Ok(Err(Gap { sizes: missing.params(), finding: finding.at(&original.loc) }));
         }
     }
-    unset_reads(graph, sizes)
+    Ok(unset_reads(graph, sizes)?.map_or(Ok(checker.learnt), Err))
 }
 
 impl Checker<'_> {
@@ -112,18 +127,36 @@ impl Checker<'_> {
         let body = self.sequence(images, depth + 1, &code.iterations)?;
         let runs = Map::universe(&code.iterations.space().map_from_set());
         let run = (0..depth).fold(runs, |run, at| run.equate(Dim::In, at, Dim::Out, at));
-        let backward =
-            if code.step > 0 { Map::order_gt } else { Map::order_lt }(&run, Dim::In, depth, Dim::Out, depth);
-        let done: Summary =
-            body.iter().map(|map| map.as_ref().map(|map| backward.apply_range(map))).collect();
-        for (at, needs) in self.needs(&body) {
-            if let (Some(done), None) = (&done[self.orders[at].to], &self.gap)
-                && !needs.is_disjoint(done)?
-            {
-                self.fail(at, needs.intersect(done).params(), &[&code.loc]);
+        let (less, greater) =
+            (run.order_lt(Dim::In, depth, Dim::Out, depth), run.order_gt(Dim::In, depth, Dim::Out, depth));
+        let (backward, forward) = if code.step > 0 { (greater, less) } else { (less, greater) };
+        if self.gap.is_none() {
+            if let Some((order, pairs)) = self.crossing(&body, &backward)? {
+                self.fail(order, pairs.params(), &[&code.loc]);
+            }
+            let governs = |region: &Region| {
+                region
+                    .first_loop
+                    .is_some_and(|first| (first..first + governed_loops(&region.directive)).contains(&id))
+            };
+            if self.transformed.regions.iter().any(governs) && self.crossing(&body, &forward)?.is_none() {
+                self.learnt.independent.push(id);
             }
         }
         Ok(body.iter().map(|map| map.as_ref().map(|map| map.project_out(Dim::In, depth, 1))).collect())
+    }
+
+    /// An order that leads from an iteration to one that `others` relates it to, and where it does.
+    fn crossing(&self, body: &Summary, others: &Map) -> Result<Option<(usize, Map)>> {
+        let there: Summary = body.iter().map(|map| map.as_ref().map(|map| others.apply_range(map))).collect();
+        for (at, needs) in self.needs(body) {
+            if let Some(there) = &there[self.orders[at].to]
+                && !needs.is_disjoint(there)?
+            {
+                return Ok(Some((at, needs.intersect(there))));
+            }
+        }
+        Ok(None)
     }
 
     /// For each order, the instances that must not have run before those of a summary.

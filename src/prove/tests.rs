@@ -47,9 +47,9 @@ fn decide(session: &Session, reference: &Kernel, transformed: &Kernel) -> Result
     let pair = kernel::pairs(session, Some(&paths[0]), &paths[1])?.remove(0);
     let status = policy::check::pair(session, &pair)?.status;
     let Ok((problem, gaps)) = Problem::new(session, &pair) else { return Ok((false, false, status)) };
-    let safe = gaps.is_empty() && problem.safety(false)?.is_empty();
+    let safe = gaps.is_empty() && problem.safety(None)?.is_empty();
     let general = problem.equivalence(1).is_ok_and(|gaps| gaps.is_empty());
-    Ok((safe && problem.reordering()?.is_none(), safe && general, status))
+    Ok((safe && problem.reordering()?.is_ok(), safe && general, status))
 }
 
 /// Changes one place in a block, or nothing.

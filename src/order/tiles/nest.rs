@@ -81,7 +81,7 @@ impl Nest {
             loops[found].stride = Some(stride);
             context = context.lower_bound_si(Dim::Param, stride, 1);
         }
-        let unsure = scop.hazards()?.iter().map(|hazard| rename(&hazard.sizes)).collect();
+        let unsure = scop.hazards(&|_| false)?.iter().map(|hazard| rename(&hazard.sizes)).collect();
         let mut nest =
             Nest { parameters, context: context.coalesce(), unsure, operations: Vec::new(), loops };
         // The deepest statements show best which loop is which, so they guess first.
