@@ -8,13 +8,17 @@
 #include <string.h>
 
 /* The slots of lc_argument. Those before them belong to the scheduler of parallel code. */
-enum { SAMPLE_KIND = 4, SAMPLE_SEED };
+enum { SAMPLE_KIND = 4, SAMPLE_SEED, DROP_IF_OVERFLOWED };
 
+/* The cap of a point that has to be run, whatever it costs. */
+#define UNCAPPED (1L << 55)
 #define MOST_LISTED 4096
 #define MOST_ARRAYS 8
 /* Beyond these numbers of operations, the tables of the laws and of a trace would only overflow. */
 #define MOST_LAWFUL 50000000L
 #define MOST_TRACED 3000000L
+/* An operation under the laws counts as this much more work, so that the sweep keeps to its time. */
+#define LAWFUL_COST 10
 
 enum lc_rules lc_rules;
 int lc_hurried, lc_tracing, lc_laws_matter, lc_reference_divided_by_zero;
@@ -346,18 +350,27 @@ void lc_case(void)
     lc_case_seed = lc_mix(lc_case_seed + lc_size[i]);
   int agrees = agree(lc_tuned ? LC_PLAIN : LC_FOLDING, 0);
   /* A point that has failed once must not be dropped as too costly for being run again. */
-  lc_cap = cap < 1L << 56 ? 16 * cap : cap;
+  lc_cap = cap < UNCAPPED ? 16 * cap : cap;
   if (!agrees && lc_rules == LC_PLAIN)
     agrees = agree(LC_FOLDING, 0);
   if (!agrees && lc_laws_matter && lc_operations < MOST_LAWFUL)
     agrees = agree(LC_LAWS, 0);
+  int is_too_large = !agrees && lc_laws_matter && (lc_rules != LC_LAWS || lc_laws_overflowed());
+  if (is_too_large && lc_argument[DROP_IF_OVERFLOWED] && cap < UNCAPPED)
+    lc_costly();
   if (!agrees && lc_operations < MOST_TRACED)
     agrees = agree(lc_rules, 1);
   if (agrees) {
     if (lc_outcome_count)
       report_outcomes();
+    if (lc_rules == LC_LAWS) {
+      lc_record("needs-laws", 0);
+      lc_charge(LAWFUL_COST * (lc_operations < cap ? lc_operations : cap));
+    }
     return;
   }
+  if (is_too_large)
+    lc_record("overflowed", 0);
   outcome.fault ? report_fault() : report_outputs();
   lc_fail();
 }

@@ -36,7 +36,8 @@ enum lc_operator {
   LC_ACCESS, LC_ADD, LC_SUB, LC_MUL, LC_DIV, LC_REM, LC_SHL, LC_SHR, LC_AND, LC_OR, LC_XOR, LC_MIN, LC_MAX,
   LC_LT, LC_LE, LC_EQ, LC_NE, LC_NEG, LC_COMPLEMENT, LC_CONVERT, LC_CHOOSE, LC_CALL,
   /* These are not in woven code. */
-  LC_CONSTANT, LC_INPUT, LC_BYTE, LC_BYTES, LC_DIVISOR, LC_COMPLEX_MUL, LC_COMPLEX_DIV, LC_FITS, LC_LOW_BITS
+  LC_CONSTANT, LC_INPUT, LC_BYTE, LC_BYTES, LC_DIVISOR, LC_COMPLEX_MUL, LC_COMPLEX_DIV, LC_FITS, LC_LOW_BITS,
+  LC_MEMBER
 };
 
 /* What is done, in which type, and where. The type of a comparison is that of its operands, and the type of a
@@ -135,6 +136,8 @@ lc_pair lc_pair_merge(unsigned code, lc_pair yes, lc_pair no);
 void lc_join(void);
 /* Returns `value`, which is about to decide a branch or an address, unless it is poison. */
 lc_print lc_steer(lc_print value, int site);
+
+#define LC_STEERING(print, value, site) (lc_steer(print, site), value)
 
 #define LC_SELECT(type, merge, code, condition, yes, no) \
   __extension__({                                        \

@@ -23,6 +23,8 @@ void lc_reset_laws(void)
   searches_left = SEARCH_BUDGET;
 }
 
+int lc_laws_overflowed(void) { return facts.overflowed || searches_left <= 0; }
+
 static lc_print key_of(enum lc_operator fact, lc_print value) { return lc_mix(value) + fact; }
 
 void lc_remember(enum lc_operator fact, lc_print value, lc_print a, lc_print b, lc_print c)
@@ -93,6 +95,9 @@ static uint64_t sum_of(enum lc_operator op, enum lc_type type, lc_print value)
 
 static int has_member(enum lc_operator op, enum lc_type type, lc_print value, lc_print member)
 {
+  /* Most values are new to every set, which spares the search. */
+  if (!lc_recall(LC_MEMBER, member + lc_side))
+    return value == member;
   for (const lc_print *set; --searches_left > 0 && (set = set_of(op, type, value)); value = set[1])
     if (set[0] == member)
       return 1;
@@ -107,6 +112,10 @@ static lc_print joined(enum lc_operator op, enum lc_type type, lc_print value, l
     return LC_EXACT;
   lc_print result = lc_hash(op, type, sum, 2);
   lc_remember(op, lc_hash(op, type, result, 0), more, value, sum);
+  if (op != LC_XOR)
+    lc_remember(LC_MEMBER, more + lc_side, 0, 0, 0);
+  if (op != LC_XOR && !set_of(op, type, value))
+    lc_remember(LC_MEMBER, value + lc_side, 0, 0, 0);
   return result;
 }
 

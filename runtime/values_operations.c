@@ -109,6 +109,23 @@ static lc_print choose_poison(uint64_t condition, lc_print yes, lc_print no)
   return worse | LC_DOUBT | (which & ~LC_SITE_MASK);
 }
 
+/* LC_MIN or LC_MAX if the choice is one of those, and its type has no NaN; else LC_CHOOSE. */
+static enum lc_operator extreme_of(enum lc_type type, uint64_t condition, lc_print yes, lc_print no)
+{
+  if (lc_is_floating(type) && !lc_keys.real)
+    return LC_CHOOSE;
+  uint64_t below = lc_less(type, yes, no), above = lc_less(type, no, yes);
+  if (condition == below || condition == opposite(above))
+    return LC_MIN;
+  return condition == above || condition == opposite(below) ? LC_MAX : LC_CHOOSE;
+}
+
+/* A narrow constant as the `int` that it would be in `?:`, so that an `if` makes the same choice. */
+static uint64_t promoted(enum lc_type type, lc_print value)
+{
+  return type < LC_I32 && lc_is_exact(value) ? lc_element(lc_exact_integer(type, value)) : lc_untagged(type, value);
+}
+
 lc_print lc_choose(enum lc_type type, uint64_t condition, lc_print yes, lc_print no)
 {
   lc_print result;
@@ -118,14 +135,10 @@ lc_print lc_choose(enum lc_type type, uint64_t condition, lc_print yes, lc_print
   if ((yes | no) & LC_POISON) {
     result = choose_poison(condition, yes, no);
   } else {
-    if (lc_rules == LC_LAWS && (lc_keys.real || !lc_is_floating(type))) {
-      uint64_t below = lc_less(type, yes, no), above = lc_less(type, no, yes);
-      if (condition == below || condition == opposite(above))
-        return lc_gather(LC_MIN, type, yes, no);
-      if (condition == above || condition == opposite(below))
-        return lc_gather(LC_MAX, type, yes, no);
-    }
-    uint64_t x = lc_untagged(type, yes), y = lc_untagged(type, no);
+    enum lc_operator extreme = lc_rules == LC_FOLDING ? LC_CHOOSE : extreme_of(type, condition, yes, no);
+    if (extreme != LC_CHOOSE)
+      return lc_rules == LC_LAWS ? lc_gather(extreme, type, yes, no) : symmetric(extreme, type, yes, no);
+    uint64_t x = promoted(type, yes), y = promoted(type, no);
     result = lc_field_add(y, lc_field_mul(condition, lc_field_sub(x, y)));
     if (!lc_is_floating(type))
       result = is_bit(yes) && is_bit(no) ? lc_truth(result) : lc_tagged(result);

@@ -11,7 +11,7 @@
 
 /* The rules by which prints are made. Each set is sound by itself, so outputs that agree under any one agree. */
 enum lc_rules {
-  LC_PLAIN,   /* no tags, so that loops vectorise */
+  LC_PLAIN,   /* no tags, so that loops vectorise; min and max commute */
   LC_FOLDING, /* operations on constants and on truth values are carried out */
   LC_LAWS     /* and those of values_laws.c, which need a table of terms */
 };
@@ -112,6 +112,8 @@ void lc_clear_terms(lc_terms *table);
 /* ---- values_laws.c: used only under LC_LAWS ---- */
 
 void lc_reset_laws(void);
+/* Whether facts have been lost for want of space or time. */
+int lc_laws_overflowed(void);
 void lc_remember(enum lc_operator fact, lc_print value, lc_print a, lc_print b, lc_print c);
 /* The three words that were remembered, or null. */
 const lc_print *lc_recall(enum lc_operator fact, lc_print value);

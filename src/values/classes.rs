@@ -5,7 +5,7 @@
 //! whose arms cannot both run. Every input that reaches one of those is *sampled*: it keeps its print and gets a
 //! real value as well. An input that one kernel needs sampled is sampled in both, so that they branch alike.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::live::Liveness;
 use super::sampling::Sampled;
@@ -162,8 +162,10 @@ impl<'a> Classes<'a> {
                 }
             });
         }
-        let (mut branches, mut changed) = (Vec::<Branch>::new(), HashSet::new());
+        let mut branches = self.shared_signatures();
         loop {
+            let changed =
+                self.flow.forward(branches.iter().flat_map(|it| it.changes.iter().flatten().copied()));
             let is_data = |node: &Node| self.flow.carries_data(*node) || changed.contains(node);
             let (found, rest): (Vec<_>, _) =
                 pending.into_iter().partition(|(.., nodes)| nodes.iter().any(is_data));
@@ -179,8 +181,26 @@ impl<'a> Classes<'a> {
                     changes: self.can_run_both_arms(function, stmt).then(changes),
                 });
             }
-            changed = self.flow.forward(branches.iter().flat_map(|it| it.changes.iter().flatten().copied()));
         }
+    }
+
+    /// The functions that one call may enter must hold their parameters and results alike. So if one of these is
+    /// free then all are, just as if a branch on it changed them.
+    fn shared_signatures(&self) -> Vec<Branch> {
+        let mut groups: BTreeMap<_, Vec<Node>> = BTreeMap::new();
+        self.kernel.walk(&mut |stmt| {
+            let StmtKind::Call { callee: callee @ Callee::Indirect(_), .. } = &stmt.kind else { return };
+            let callees = self.flow.callees(callee);
+            for &id in &callees {
+                let params = self.kernel.program.function(id).params.iter().map(|&param| Node::Var(param));
+                for (position, node) in [Node::Result(id)].into_iter().chain(params).enumerate() {
+                    groups.entry((callees.clone(), position)).or_default().push(node);
+                }
+            }
+        });
+        let has_data = |nodes: &Vec<Node>| nodes.iter().any(|&node| self.flow.carries_data(node));
+        let branch = |nodes: Vec<Node>| Branch { condition: nodes.clone(), changes: Some(nodes) };
+        groups.into_values().filter(has_data).map(branch).collect()
     }
 
     /// Finds what is free while `sampled` is, and adds to that the inputs that then have to be real.

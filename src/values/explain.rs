@@ -14,7 +14,7 @@ const UNCONFIRMED: &str = "different-value";
 pub fn verdict(pair: &Pair, sweep: &Sweep, math: Math) -> Verdict {
     let mut verdict =
         sweep.verdict(pair, "values", &mut |failure, record| Report { failure, record }.finding(math));
-    verdict.findings.retain(|finding| finding.kind != "cells");
+    verdict.findings.retain(|finding| finding.kind != "detail");
     verdict
 }
 
@@ -106,8 +106,8 @@ impl Report<'_> {
                     Finding::new("unsupported", "cannot follow memory that is freed under a branch on data");
                 (Status::Inconclusive, self.at(finding, "site", ""))
             }
-            // These belong to the finding before them.
-            "cells" => (Status::Inconclusive, Finding::new("cells", "")),
+            // These only add to another record.
+            "cells" | "overflowed" => (Status::Inconclusive, Finding::new("detail", "")),
             _ => return None,
         };
         Some((status, finding))

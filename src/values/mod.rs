@@ -32,7 +32,7 @@ use crate::ir::{Callee, StmtKind};
 use crate::kernel::{Pair, Side};
 use crate::options::Math;
 use crate::parallel;
-use crate::run::{self, Executable, Optimise, Plan, Tier, Unit};
+use crate::run::{self, Executable, Optimise, Plan, Record, Sweep, Tier, Unit};
 use crate::session::Session;
 use crate::verdict::{Result, Status, Verdict};
 use classes::Classes;
@@ -64,7 +64,7 @@ pub fn check(session: &Session, pair: &Pair, math: Math, variants: &[Vec<i64>]) 
     let (classes, sampled) = classes::classify(session, &pair, math)?;
     let conditions = Conditions::of(&pair, &classes);
     let check = Check { pair: &pair, keys: Keys::of(&pair, math), classes, sampled, conditions };
-    let sweep = run::sweep(session, &pair, &check.plan(variants), &mut |tier| check.build(session, tier))?;
+    let sweep = check.sweep(session, variants)?;
     let mut verdict = explain::verdict(&pair, &sweep, math);
     verdict.sampled = check.sampled.names(&pair.interface);
     if verdict.status == Status::Verified {
@@ -86,11 +86,22 @@ struct Check<'a> {
 }
 
 impl Check<'_> {
-    fn plan(&self, schedules: &[Vec<i64>]) -> Plan {
+    fn sweep(&self, session: &Session, schedules: &[Vec<i64>]) -> Result<Sweep> {
         let variants = sampling::variants(schedules, &self.sampled, &self.conditions);
         // Every variant gets the whole budget, so with many the largest sizes give way.
         let effort = (2.0 / variants.len() as f64).clamp(0.05, 1.0);
-        Plan { variants, effort }
+        let mut plan = Plan { variants, effort };
+        let sweep = run::sweep(session, self.pair, &plan, &mut |tier| self.build(session, tier))?;
+        let has = |records: &[Record], kind| records.iter().any(|record| record.kind() == kind);
+        if !has(&sweep.records, "needs-laws")
+            || !sweep.failure.as_ref().is_some_and(|it| has(&it.records, "overflowed"))
+        {
+            return Ok(sweep);
+        }
+        // The programs agree only by laws that need tables, so a point that overflows those shows nothing. The last
+        // argument leaves such points out of the sweep.
+        plan.variants.iter_mut().for_each(|arguments| arguments.push(1));
+        run::sweep(session, self.pair, &plan, &mut |tier| self.build(session, tier))
     }
 
     fn build(&self, session: &Session, tier: Tier) -> Result<Executable> {

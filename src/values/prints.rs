@@ -213,8 +213,10 @@ impl Weaver<'_> {
             ExprKind::Var(var) if self.classes.is_free_node(Node::Var(*var)) => Err(cannot_follow(&expr.loc)),
             ExprKind::Var(var) if self.classes.register(*var) == Hold::Both => {
                 let (name, part) = (out.name(*var), if is_complex(expr.ty) { ".re" } else { "" });
-                let check = format!("lc_steer({name}.print{part}, {}), ", out.site(&expr.loc));
-                Ok(Some(format!("({}{name}.value)", if self.steering { &check } else { "" })))
+                Ok(Some(match self.steering {
+                    true => format!("LC_STEERING({name}.print{part}, {name}.value, {})", out.site(&expr.loc)),
+                    false => format!("{name}.value"),
+                }))
             }
             ExprKind::Load(_) if self.classes.is_free(expr) => Err(cannot_follow(&expr.loc)),
             ExprKind::Load(address) => {
