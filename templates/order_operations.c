@@ -6,7 +6,7 @@
 {
 {% for way in shape.ways %}
   {
-    long w[] = { {{- way.words | join(", ") -}} }, tag;
+    long w[] = { {{- (way.words or [0]) | join(", ") -}} }, tag;
     if ({% for test in way.locates %}{{ test }} && {% endfor %}(tag = {{ way.check }}(w)) != 0)
       return tag;
   }

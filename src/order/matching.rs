@@ -216,10 +216,10 @@ impl Matcher<'_> {
         }
     }
 
-    /// Whether a value reads anything whose cell cannot be told.
+    /// Whether a value is a pointer, or reads anything whose cell cannot be told.
     fn is_beyond(&mut self, value: &Expr) -> bool {
         match &value.kind {
-            _ if !self.flow.is_data(value) => false,
+            _ if !self.flow.is_data(value) => value.ty == Ty::Pointer,
             ExprKind::Load(address) => self.cell(address).is_none(),
             _ => value.operands().into_iter().any(|operand| self.is_beyond(operand)),
         }

@@ -224,26 +224,27 @@ impl Objects {
         let (once, mut taken) = (run_once(&kernel.entry().body), BTreeSet::new());
         for by_name in [true, false] {
             for &(var, origin, element) in &memory {
-                let cells = Node::Cells(origin, Ty::Void);
+                let mut cells = flow.all_cells(&program.mention(var, &kernel.entry().loc));
+                cells.retain(|node| matches!(node, Node::Cells(of, _) if *of == origin));
                 let fits = |(local, arrays): &&(VarId, Vec<usize>)| {
                     holds(arrays, element)
                         && if by_name {
                             same_name(*local, var)
                         } else {
-                            !is_scalar(arrays) && flow.carries_data(cells)
+                            !is_scalar(arrays) && cells.iter().any(|&it| flow.carries_data(it))
                         }
                 };
                 let unused = locals.iter().filter(fits).find(|(local, _)| !taken.contains(local));
                 let Some((local, arrays)) = unused.or(locals.iter().rfind(fits).filter(|_| by_name)) else {
                     continue;
                 };
-                if self.arrays.contains_key(&origin) || flow.steers(cells) {
+                if self.arrays.contains_key(&origin) || cells.iter().any(|&it| flow.steers(it)) {
                     continue;
                 }
                 let reborn = !taken.insert(*local) || !once.contains(&origin);
                 arrays.iter().for_each(|&array| self.homes[array] = Keeping::Local { reborn });
                 self.arrays.insert(origin, arrays.clone());
-                flow.add_data([cells]);
+                flow.add_data(cells);
             }
         }
     }
