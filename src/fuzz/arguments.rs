@@ -147,7 +147,7 @@ pub struct Reporting {
 #[derive(Args, Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Limits {
     /// The time limit for one run of a compiler
-    #[arg(long, value_name = "TIME", default_value = "60s", value_parser = seconds)]
+    #[arg(long, value_name = "TIME", default_value = "20s", value_parser = seconds)]
     pub compiler_timeout: f64,
     /// The time limit for one check
     #[arg(long, value_name = "TIME", default_value = "120s", value_parser = seconds)]

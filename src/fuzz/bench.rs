@@ -195,8 +195,10 @@ fn way_of(kind: &str) -> &'static str {
     match kind {
         "invalid-c" => "invalid C",
         "out-of-bounds" => "out of bounds",
-        "crash" | "division-by-zero" => "crash",
-        _ if kind.contains("race") => "race",
+        "crash" => "crash",
+        "endless" => "endless",
+        "race" | "schedule" => "race",
+        "reassociation" => "reassociation",
         _ => "result",
     }
 }

@@ -12,7 +12,7 @@ use super::bench::{Bench, Scratch};
 use super::cannot;
 use super::compiler::{Compiler, Ending};
 use super::kernels::Random;
-use super::outcome::{ASSEMBLY, Attempt, Cost, KERNEL, LOG, Outcome};
+use super::outcome::{ASSEMBLY, Attempt, Cost, KERNEL, LOG, Outcome, VERDICT};
 use super::subject::Subject;
 use crate::emit::render;
 use crate::ir::{Function, Precision, Program, Ty, Type, VarId};
@@ -175,7 +175,14 @@ impl Harness {
             self.parameters.iter().filter(|it| it.role != Role::Size).map(|it| it.name.clone()).collect();
         let sizes = verdict.sizes.last().filter(|_| status == Status::Wrong).cloned();
         verdict.findings.extend(finding.map(|finding| Finding { sizes, ..finding }));
-        scratch.judged(&verdict)
+        let attempt = scratch.judged(&verdict);
+        if status != Status::Verified {
+            return attempt;
+        }
+        attempt.with(
+            VERDICT,
+            format!("verified: both builds agree on random data, at {} sizes\n", self.points.len()),
+        )
     }
 }
 

@@ -20,7 +20,7 @@ use super::subject::Subject;
 use crate::verdict::{Result, Status};
 
 /// How many attempts an attempt counts as if it runs into the time limit.
-const PRICE_OF_TIMEOUT: u32 = 50;
+const PRICE_OF_TIMEOUT: u32 = 100;
 const MOST_REMEMBERED: usize = 20_000;
 
 pub struct Reducer<'a> {

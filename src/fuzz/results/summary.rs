@@ -151,7 +151,8 @@ impl<'a> Summary<'a> {
     }
 
     pub fn text(&self, folder: &Path) -> String {
-        let mut lines = vec![self.headline(), format!("  {} kernels, {} trials", self.kernels, self.trials)];
+        let mut lines =
+            vec![self.headline(), format!("  kernels: {}, trials: {}", self.kernels, self.trials)];
         for Configuration { command, outcomes } in &self.compilers {
             lines.extend([format!("  {command}"), format!("    {outcomes}")]);
         }
@@ -166,7 +167,7 @@ impl<'a> Summary<'a> {
             lines.extend([
                 String::new(),
                 format!(
-                    "{mark}: {} ({} of them; the smallest has {} lines)",
+                    "{mark}: {} (trials: {}; the smallest has {} lines)",
                     group.signature, group.count, group.lines
                 ),
                 format!("  {}", group.message),
@@ -178,7 +179,7 @@ impl<'a> Summary<'a> {
             self.declined
                 .iter()
                 .take(3)
-                .map(|reason| format!("{} ({} of them)", reason.signature, reason.count)),
+                .map(|reason| format!("{} (trials: {})", reason.signature, reason.count)),
         );
         lines.push(format!("report: {}", folder.join("index.html").display()));
         lines.join("\n") + "\n"
