@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::digest::{Digester, is_code};
+use super::noise::{self, Noise};
 use super::subject::{Choice, Subject};
 use super::uses::{Uses, holds};
 use super::{edit, outside, region};
@@ -35,6 +36,11 @@ pub fn choices(session: &Session, mut units: [Unit; 2], files: [&Path; 2]) -> Re
         let marked = (0..2).any(|side| region::is_marked(&units[side].program.function(ids[side]).body));
         let is_main = main(&units[0].program) == Some(ids[0]);
         if !is_main && (!marked || (contained(0) && contained(1))) {
+            for (unit, id) in
+                units.iter_mut().zip(ids).filter(|(unit, id)| noise::is_timed(&unit.program, *id))
+            {
+                Noise::of(&unit.program).drop_timing(&mut unit.program, id);
+            }
             anchors.push(Anchor { entries: ids, hosts: None });
         } else {
             let [ours, theirs] = &mut units;
@@ -179,7 +185,14 @@ fn by_name(programs: [&Program; 2], scope: &mut Vec<String>) -> Result<[Function
     let candidates: BTreeSet<FunctionId> = ours.iter().copied().chain(in_theirs).collect();
     let shared = common(programs, &outermost(programs[0], candidates.into_iter().collect()));
     let shared = if shared.is_empty() { common(programs, &ours) } else { shared };
-    let changed: Vec<_> = shared.iter().copied().filter(|&ids| differ(programs, ids)).collect();
+    let differing = |list: &[[FunctionId; 2]]| {
+        list.iter().copied().filter(|&ids| differ(programs, ids)).collect::<Vec<_>>()
+    };
+    let mut changed = differing(&shared);
+    let all_roots = roots(programs[0]);
+    if changed.is_empty() && main(programs[0]).is_none() {
+        changed = differing(&common(programs, &all_roots));
+    }
     let unmatched = |side: usize, ids: &[FunctionId]| -> Vec<FunctionId> {
         ids.iter()
             .copied()
@@ -222,7 +235,7 @@ fn by_name(programs: [&Program; 2], scope: &mut Vec<String>) -> Result<[Function
             return Err(ambiguous(programs[0], &ids, "it is not clear which function to compare"));
         }
     };
-    if ours.len() > 1 && Some(chosen[0]) != mains[0] {
+    if ours.len().max(all_roots.len()) > 1 && Some(chosen[0]) != mains[0] {
         scope.push(format!("only the function `{}` is compared", programs[0].function(chosen[0]).name));
     }
     Ok(chosen)

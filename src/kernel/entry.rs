@@ -8,7 +8,8 @@ use super::ports::{Passing, Port};
 use super::uses::{Uses, extents};
 use super::{Kernel, Subject, inline};
 use crate::ir::{
-    Block, Expr, ExprKind, FunctionId, Home, Program, Stmt, StmtKind, Storage, Ty, Type, Var, VarId,
+    Block, CompareOp, Expr, ExprKind, FunctionId, Home, Program, Stmt, StmtKind, Storage, Ty, Type, Var,
+    VarId,
 };
 use crate::session::Session;
 use crate::verdict::Result;
@@ -47,6 +48,7 @@ pub fn build(
     let body = &mut builder.program.function_mut(entry).body;
     edit::remove(body, &|stmt| matches!(&stmt.kind, StmtKind::Declare(var, _) if outers.contains(var)));
     let params: Vec<VarId> = ports.iter().map(|port| builder.receive(port, side)).collect();
+    builder.record_choices(ports, &params, side);
     let mut definitions = Vec::new();
     for outer in in_order(&builder.program, private) {
         builder.define(outer, &mut definitions);
@@ -122,6 +124,34 @@ impl Builder {
             self.before.push(self.set(var, given));
         }
         param
+    }
+
+    /// Makes the entry end by telling which input each swapped pointer is left at.
+    fn record_choices(&mut self, ports: &[Port], params: &[VarId], side: usize) {
+        for (port, &result) in ports.iter().zip(params) {
+            let (Passing::Choice(vars), loc) = (port.passing, &port.loc) else { continue };
+            let named = self.program.mention(vars[side], loc);
+            let pointer = if named.as_var().is_some() { named } else { Expr::load(named, Ty::Pointer) };
+            let mut value = Expr::int(-1, Ty::INT, loc);
+            for (at, &param) in (0..).zip(params).filter(|&(at, _)| ports[at as usize].vars[0].is_some()) {
+                if self.program.var(param).ty() == Ty::Pointer {
+                    let start = self.program.temporary("start", Ty::Pointer, loc);
+                    self.before.extend([
+                        declare(&self.program, start),
+                        self.set(start, self.program.mention(param, loc)),
+                    ]);
+                    let test =
+                        Expr::compare(CompareOp::Eq, pointer.clone(), self.program.mention(start, loc));
+                    value = Expr::new(
+                        ExprKind::Select(test.into(), Expr::int(at, Ty::INT, loc).into(), value.into()),
+                        Ty::INT,
+                        loc,
+                    );
+                }
+            }
+            self.after
+                .push(Stmt::new(StmtKind::Store { address: self.program.mention(result, loc), value }, loc));
+        }
     }
 
     fn parameter(&mut self, port: &Port, ty: Ty) -> VarId {

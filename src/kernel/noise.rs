@@ -6,6 +6,8 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::choose::{all, main};
+use super::digest::is_code;
+use super::edit;
 use super::uses::{Uses, holds};
 use crate::ir::{
     Callee, ExprKind, External, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Ty, VarId, walk,
@@ -96,6 +98,33 @@ impl Noise {
         }
     }
 
+    /// Takes the clocks out of a function, with the messages that are not in a loop and show no data. Any other
+    /// printing is a result, and stays for the engines to decline.
+    pub fn drop_timing(&self, program: &mut Program, id: FunctionId) {
+        let mut body = program.function(id).body.clone();
+        let changed = Uses::deep(program, &body);
+        let is_message = |stmt: &Stmt| {
+            matches!(stmt.kind, StmtKind::Call { .. }) && !self.counts(stmt) && !sets_threads(stmt)
+        };
+        let is_timing = |stmt: &Stmt| {
+            let uses = Uses::deep(program, std::slice::from_ref(stmt));
+            uses.mentioned().iter().any(|var| self.idle.contains(var)) || ticks(stmt)
+        };
+        let repeats = |stmt: &Stmt| {
+            matches!(stmt.kind, StmtKind::Loop(_))
+                && holds(std::slice::from_ref(stmt), &|stmt| is_message(stmt) && !is_timing(stmt))
+        };
+        if holds(&body, &is_message)
+            && !holds(&body, &|stmt| repeats(stmt) || self.shows(program, stmt, &changed))
+        {
+            let is_kept = |stmt: &Stmt| {
+                !is_code(stmt) || self.counts(stmt) || holds(std::slice::from_ref(stmt), &sets_threads)
+            };
+            edit::remove(&mut body, &|stmt| !is_kept(stmt));
+            program.function_mut(id).body = body;
+        }
+    }
+
     /// Whether the statement is a call that only prints, and may print data that some code has `changed`.
     pub fn shows(&self, program: &Program, stmt: &Stmt, changed: &Uses) -> bool {
         if !matches!(stmt.kind, StmtKind::Call { .. }) || self.counts(stmt) {
@@ -117,11 +146,22 @@ impl Noise {
     }
 }
 
+/// Whether the function reads a clock, by itself or through others.
+pub fn is_timed(program: &Program, id: FunctionId) -> bool {
+    program.reachable(id).into_iter().any(|id| holds(&program.function(id).body, &ticks))
+}
+
+fn ticks(stmt: &Stmt) -> bool {
+    matches!(&stmt.kind, StmtKind::Call { callee: Callee::External(external), .. } if is_clock(external))
+}
+
+fn sets_threads(stmt: &Stmt) -> bool {
+    matches!(&stmt.kind, StmtKind::Call { callee: Callee::External(external), .. } if external.name.starts_with("omp_set"))
+}
+
 /// The variables that may hold something computed from a clock.
 fn timed(program: &Program) -> BTreeSet<VarId> {
-    let ticks = |stmt: &Stmt| matches!(&stmt.kind, StmtKind::Call { callee: Callee::External(external), .. } if is_clock(external));
-    let is_timer = |id| program.reachable(id).into_iter().any(|id| holds(&program.function(id).body, &ticks));
-    let timers: BTreeSet<FunctionId> = all(program).filter(|&id| is_timer(id)).collect();
+    let timers: BTreeSet<FunctionId> = all(program).filter(|&id| is_timed(program, id)).collect();
     let mut timed = BTreeSet::new();
     loop {
         let before = timed.len();

@@ -282,7 +282,7 @@ impl Known<'_> {
         let uses = Uses::deep(self.program, block);
         let entered = holds(block, &|stmt| matches!(stmt.kind, StmtKind::Label(_)));
         self.inits
-            .retain(|var, _| !uses.stored.contains(var) && !(entered && !self.program.var(*var).temporary));
+            .retain(|var, _| !uses.stored.contains(var) && (!entered || self.program.var(*var).temporary));
         self.invalidate(|var| uses.changes(var));
     }
 

@@ -7,6 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Subject;
+use super::alias::is_only_swapped;
 use super::digest::same_code;
 use super::outer::{self, Outer};
 use super::signature::{describe, same_layout};
@@ -23,6 +24,8 @@ pub struct Port {
     pub ty: Type,
     pub passing: Passing,
     pub output: bool,
+    /// Each function says for itself how it sees the object.
+    pub is_parameter: bool,
     /// The value that the programs give to an integer.
     pub value: Option<i64>,
     /// By side, the constant that the code before a region gives to a scalar result.
@@ -39,6 +42,8 @@ pub enum Passing {
     Copied,
     /// The value that the function returns.
     Result,
+    /// Which of the inputs each program's pointer is left at, as the position of the port.
+    Choice([VarId; 2]),
 }
 
 /// What becomes of the outer variables.
@@ -147,6 +152,13 @@ impl<'a> Planner<'a> {
         let wanted = self.options.outputs.contains(&var.name);
         let seen = group.any(|outer| outer.observed || (outer.open && !group.is_counter()));
         let seen = seen || (group.both(|outer| outer.used) && group.any(|outer| outer.carried));
+        if seen
+            && group.any(|outer| outer.stored)
+            && let [Some(ours), Some(theirs)] = group.0
+            && group.sides().all(|(side, outer)| is_only_swapped(&self.subjects[side], outer))
+        {
+            return self.swapped(var, [ours, theirs]);
+        }
         let live = wanted || (group.any(|outer| outer.changed) && seen);
         let given = group.any(|outer| outer.set_outside || (outer.open && !outer.has_initialiser()));
         if var.storage == Storage::Thread {
@@ -177,6 +189,33 @@ impl<'a> Planner<'a> {
         let written = group.reference(|outer| outer.changed);
         let result = written && (self.subjects[0].is_specified || by_convention) && !group.is_counter();
         self.share(group, live || result, None)
+    }
+
+    /// For a pointer that is swapped and then used. Where it ends is a result of its own.
+    fn swapped(&mut self, var: &Var, outers: [&Outer; 2]) -> Result<()> {
+        let (name, loc) = (format!("which array {} points to", var.name), var.loc.clone());
+        let (ty, passing) = (Type::Scalar(Ty::INT), Passing::Choice(outers.map(|outer| outer.var)));
+        self.plan.ports.push(Port {
+            name,
+            vars: [None; 2],
+            ty,
+            passing,
+            output: true,
+            is_parameter: false,
+            value: None,
+            starts: [None, None],
+            loc,
+        });
+        let unseen = outers.map(|outer| Outer {
+            used: true,
+            incoming: true,
+            observed: false,
+            carried: false,
+            open: false,
+            set_outside: outer.set_outside || outer.open,
+            ..outer.clone()
+        });
+        self.decide(Group(unseen.each_ref().map(Some)))
     }
 
     /// For a variable that has an initialiser and carries no result.
@@ -268,7 +307,17 @@ impl<'a> Planner<'a> {
             |value: &&Expr| !value.any(&|part| part.as_var().is_some() || part.ty == Ty::Pointer);
         let starts =
             group.0.map(|outer| outer.filter(|outer| outer.local)?.value().filter(is_literal).cloned());
-        self.plan.ports.push(Port { name, vars, ty, passing, output: output || pointer, value, starts, loc });
+        self.plan.ports.push(Port {
+            name,
+            vars,
+            ty,
+            passing,
+            output: output || pointer,
+            is_parameter: false,
+            value,
+            starts,
+            loc,
+        });
         Ok(())
     }
 

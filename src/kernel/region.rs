@@ -59,20 +59,11 @@ pub fn outline_matching(programs: [&mut Program; 2], hosts: [FunctionId; 2]) -> 
         let outlined =
             [outline(programs[0], hosts[0], &spans[0])?, outline(programs[1], hosts[1], &spans[1])?];
         let bodies = [0, 1].map(|side| programs[side].function(outlined[side]).body.clone());
-        // What the reference prints halfway is a result, so it may not be dropped.
         let changed = Uses::deep(programs[0], &bodies[0]);
-        let shows = |stmt: &Stmt| noise[0].shows(programs[0], stmt, &changed);
-        if holds(&without_regions(&bodies[0]), &shows) {
+        if holds(&without_regions(&bodies[0]), &|stmt| noise[0].shows(programs[0], stmt, &changed)) {
             return Err(outside::difference(first_unmarked(&bodies), outside::MAKE_ALIKE));
         }
-        let shown = holds(&bodies[0], &shows);
-        for (side, mut body) in bodies.into_iter().enumerate().filter(|_| !shown) {
-            let is_noise = |stmt: &Stmt| is_code(stmt) && !noise[side].counts(stmt);
-            if holds(&body, &|stmt| matches!(stmt.kind, StmtKind::Call { .. }) && is_noise(stmt)) {
-                edit::remove(&mut body, &is_noise);
-                programs[side].function_mut(outlined[side]).body = body;
-            }
-        }
+        (0..2).for_each(|side| noise[side].drop_timing(programs[side], outlined[side]));
         regions.insert(0, outlined);
     }
     Ok(regions)

@@ -34,6 +34,15 @@ pub fn inputs(
             ty.extents_mut().into_iter().for_each(|extent| extent.rewrite(&mut edit::renaming(&ours)));
             ty
         });
+        if let (Some(ours), Some(theirs), false) = (&types[0][at], &translated, port.is_parameter)
+            && !same_rows(ours, theirs)
+        {
+            let message = format!("`{}` has other extents in the transformed program", port.name);
+            return Err(Finding::new("outside", message)
+                .at(&port.loc)
+                .note("declare it alike in both programs")
+                .undecided());
+        }
         let (ty, role) =
             match object(port, types[0][at].clone().or(translated).unwrap_or_else(|| port.ty.clone())) {
                 Some(ty) => (ty, Role::Array { output: port.output }),
@@ -72,7 +81,9 @@ pub fn inputs(
             let measures = shaping.reads(input.param)
                 || !used.reads(input.param)
                 || (flows[0].bounds(nodes[0]) && !is_only_tested(&pair.reference, input.param, 0));
-            let least = if measures && ty != Ty::Bool { 1 } else { -i64::from(ty.is_signed()) };
+            let starts = !shaping.reads(input.param) && only_starts_loops(&pair.reference, input.param);
+            let least =
+                if measures && ty != Ty::Bool { i64::from(!starts) } else { -i64::from(ty.is_signed()) };
             input.role = Role::Size { least: value.map_or(least, |value| value.min(least)), value };
         }
     }
@@ -96,6 +107,15 @@ pub fn require_results(pair: &Pair) -> Result<()> {
     Err(finding.at(&pair.reference.entry().loc).note(advice).undecided())
 }
 
+/// Whether the extents that decide where cells lie are the same expressions.
+fn same_rows(ours: &Type, theirs: &Type) -> bool {
+    let [ours, theirs] = [ours, theirs].map(|ty| match ty {
+        Type::Array(row, _) | Type::Pointer(row) => extents(row),
+        _ => Vec::new(),
+    });
+    ours.len() != theirs.len() || ours == theirs
+}
+
 /// The type of the object that a port gives access to, unless the port is a plain value.
 fn object(port: &Port, declared: Type) -> Option<Type> {
     match declared {
@@ -103,6 +123,26 @@ fn object(port: &Port, declared: Type) -> Option<Type> {
         Type::Scalar(_) if port.passing == Passing::Value => None,
         ty => Some(ty),
     }
+}
+
+/// Whether the register is where loops begin to count up from, and nothing else.
+fn only_starts_loops(kernel: &Kernel, var: VarId) -> bool {
+    let (mut mentions, mut starts) = (0, 0);
+    kernel.walk(&mut |stmt| {
+        mentions += stmt.exprs().iter().filter(|expr| expr.mentions(var)).count();
+        if let StmtKind::Loop(l) = &stmt.kind
+            && matches!(l.condition.kind, ExprKind::Compare(CompareOp::Lt | CompareOp::Le, ..))
+        {
+            starts += l
+                .init
+                .iter()
+                .filter(
+                    |stmt| matches!(&stmt.kind, StmtKind::Assign(_, value) if value.as_var() == Some(var)),
+                )
+                .count();
+        }
+    });
+    starts > 0 && starts == mentions
 }
 
 /// Whether the kernel only asks if the register is zero or equals a constant, as it does of a flag or mode.

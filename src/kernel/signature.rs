@@ -91,6 +91,7 @@ pub fn match_results(options: &Options, subjects: &[Subject; 2]) -> Result<Optio
         ty: Type::Scalar(ty),
         passing: Passing::Result,
         output: true,
+        is_parameter: false,
         value: None,
         starts: [None, None],
         loc,
@@ -163,7 +164,17 @@ fn parameter(program: &Program, var: VarId, vars: [Option<VarId>; 2]) -> Port {
     let var = program.var(var);
     let (name, ty, loc) = (var.name.clone(), var.declared.clone(), var.loc.clone());
     let output = var.ty() == Ty::Pointer && !matches!(ty, Type::Record(_)) && vars[0].is_some();
-    Port { name, vars, ty, passing: Passing::Value, output, value: None, starts: [None, None], loc }
+    Port {
+        name,
+        vars,
+        ty,
+        passing: Passing::Value,
+        output,
+        is_parameter: true,
+        value: None,
+        starts: [None, None],
+        loc,
+    }
 }
 
 /// Whether an argument for a parameter of the first type can be passed to one of the second.

@@ -32,6 +32,9 @@ pub fn html(verdict: &Verdict, files: &[&Path], picture: Option<&Picture>) -> St
         .into_iter()
         .flatten()
         .map(|wrong| json!({"array": wrong.array, "extents": wrong.extents, "cells": wrong.cells}));
+    let cells: Vec<Value> = cells.collect();
+    // With no `<` in it, the data cannot end its element.
+    let data = json!({"picture": picture, "cells": cells}).to_string().replace('<', "\\u003c");
     let values = json!({
         "style": include_str!("../../templates/report.css"),
         "script": include_str!("../../templates/report.js"),
@@ -42,8 +45,9 @@ pub fn html(verdict: &Verdict, files: &[&Path], picture: Option<&Picture>) -> St
         "findings": verdict.findings.iter().map(finding).collect::<Vec<_>>(),
         "scope": coverage(verdict).iter().chain(&verdict.scope).collect::<Vec<_>>(),
         "sources": names.iter().filter_map(|name| source(name, &marks)).collect::<Vec<_>>(),
-        "picture": picture,
-        "cells": cells.collect::<Vec<_>>(),
+        "picture": picture.map(|picture| json!({"sizes": picture.sizes})),
+        "cells": !cells.is_empty(),
+        "data": data,
     });
     emit::render(include_str!("../../templates/report.html"), values)
 }

@@ -19,7 +19,7 @@ const FUEL: u64 = 6_000_000;
 
 #[derive(Serialize)]
 pub struct Picture {
-    sizes: String,
+    pub(super) sizes: String,
     statements: Vec<Statement>,
     /// The ends of the broken dependence: a statement and an iteration.
     from: Option<(usize, Vec<i64>)>,

@@ -1,0 +1,16 @@
+// run: check buffers.c %
+// verdict: verified
+#include <stdio.h>
+
+double even[20], odd[20];
+
+int main(void) {
+  double *now = even, *next = odd;
+  even[3] = 1;
+  for (int t = 0; t < 5; t++) {
+    for (int i = 18; i > 0; i--) next[i] = now[i - 1] + now[i + 1];
+    double *old = now;
+    now = next, next = old;
+  }
+  printf("%g\n", now[3]);
+}
