@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_ALIKE = 3, MOST_RACES = 256, MOST_AFTER_A_RACE = 5000000, DEEPEST_NAME = 64 };
+enum { MOST_ALIKE = 3, MOST_RACES = 256, MOST_AFTER_A_RACE = 2000000, DEEPEST_NAME = 64 };
 enum { ATOMIC_KEY = -1, NAME_NUMBERS = 2 + LC_NAMED_ITERATORS };
 
 /* If `write` is LC_SEGMENTS or more, the rest of it is the number of the first record. */
@@ -123,6 +123,12 @@ static LC_NORETURN void stop(void)
   lc_side = LC_TRANSFORMED;
   lc_operations += lc_strand_count;
   lc_fail();
+}
+
+void lc_shadow_step(long steps)
+{
+  if (lc_failed && (steps_after_a_race += steps) > MOST_AFTER_A_RACE)
+    stop();
 }
 
 static void report_race(const record *earlier, const visit *v, uint32_t name)
@@ -279,8 +285,8 @@ static void check_cell(shadow *s, cell *c, const visit *v)
     if (!v->writes && is_cover(c->read))
       return;
   }
-  if (lc_failed && ++steps_after_a_race > MOST_AFTER_A_RACE)
-    stop();
+  lc_spend(4);
+  lc_shadow_step(1);
   uint32_t list = list_of(c);
   int contested = check_records(&list, v);
   if (is_plain && v->writes && !list) {
@@ -374,6 +380,7 @@ void lc_race_block(lc_ptr p, long bytes, long number)
   lc_operations++;
   if (bytes == 0)
     return;
+  lc_spend(2 + (bytes > 0 && bytes < LC_BIAS ? bytes / 16 : 0));
   if (!lc_fits(p, bytes))
     lc_outside(p, bytes, access->site);
   lc_object *object = lc_object_of(p);
@@ -430,6 +437,7 @@ void lc_race_touch(lc_ptr p, long number)
   const shadow *s = shadow_of(object);
   const lc_strand *now = lc_now;
   long offset = lc_offset(p);
+  lc_spend(1);
   if (offset >= object->lo && offset + access->bytes <= object->hi && is_simple(s, access, offset) &&
       try_cell(&s->cells[offset >> s->shift], access->flags & LC_WRITES, now->self, now->horizon, now->cover_from,
                now->cover_to - now->cover_from))
@@ -443,6 +451,7 @@ void lc_race_run(lc_ptr p, long stride, long count, long number)
   const lc_access *access = &lc_accesses[number];
   const shadow *s = shadow_of(lc_object_of(p));
   lc_race_touch(p, number);
+  lc_spend(stride ? 3 + count / 6 : 3);
   lc_ptr last = p + (count - 1) * stride;
   int is_inside = lc_object_of(last) == lc_object_of(p) && lc_fits(last, access->bytes);
   if (stride == 0 || (is_inside && lc_is_quiet())) {
@@ -487,6 +496,8 @@ void lc_race_free(lc_ptr p, long number)
 void lc_on_birth(lc_object *object)
 {
   int runs = lc_fuel > 0 && object->input < 0;
+  if (lc_argument[LC_RACE_ZEROED])
+    object->defined = NULL;
   *shadow_of(object) = (shadow){.born_in = runs ? lc_now->serial : -1, .shift = -1};
   shadow_of(object)->owned = runs && lc_now->role == LC_MEMBER && lc_me->team->size > 1;
 }

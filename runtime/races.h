@@ -10,6 +10,7 @@ enum {
   LC_RACE_TRUST,   /* which reads order what follows them after what they saw: those whose `waits` is at most this */
   LC_RACE_BOTH,    /* take both arms of each branch on data that only guards accesses */
   LC_RACE_LENIENT, /* skip a case in which the program faults */
+  LC_RACE_ZEROED,  /* memory that has not been set reads as 0 */
   LC_RACE_EXACT,   /* never merge the records of a cell */
   LC_RACE_EXPLAIN, /* keep the place and the strand of every access, and go on after a race */
 };
@@ -51,12 +52,5 @@ void lc_race_free(lc_ptr p, long access);
 int lc_race_branch(long branch, int taken);
 
 LC_INLINE int lc_race_both(void) { return (int)lc_argument[LC_RACE_BOTH]; }
-
-/* Accounts for the iterations of a loop that is not run. */
-LC_INLINE void lc_race_spend(long iterations)
-{
-  if ((lc_fuel -= iterations) < 0)
-    lc_out_of_fuel(0);
-}
 
 #endif

@@ -172,6 +172,7 @@ static void fork_team(lc_team *forked)
   lc_strand *phase = &state->phase, *parent = forked->parent ? lc_now : NULL;
   phase->role = state->ordered.role = LC_COMMON_PAST;
   lc_team_count++;
+  lc_spend(forked->parent ? 40 * forked->size : 0);
   phase->base = parent;
   state->ordered.base = phase;
   name(&phase->name, forked->construct, ++lc_strand_count, (long[LC_NAMED_ITERATORS]){-1});
@@ -234,6 +235,7 @@ static void close_phase(lc_team *met)
 
 static void barrier(lc_team *met)
 {
+  lc_spend(10 * met->size);
   close_phase(met);
   for (int number = 0; number < met->size; number++)
     renew(&((member *)met->members[number].heard)->own);
@@ -260,7 +262,11 @@ static void join(lc_team *ended)
   lc_team_drop(state);
 }
 
-static void suspend(void) { disturbances++; }
+static void suspend(void)
+{
+  disturbances++;
+  lc_shadow_step(50);
+}
 
 static void resume(void)
 {
@@ -357,6 +363,8 @@ static void begin_chunk(member *m, const lc_loop *loop)
 static void iteration(int opens_chunk)
 {
   const lc_loop *loop = &lc_me->loop;
+  lc_spend(3);
+  lc_strand_count += !loop->separate;
   if (!loop->separate)
     return;
   if (opens_chunk)
@@ -425,8 +433,9 @@ static void post(uint64_t iteration, long sinks)
 static void task(long construct, long flags, const long *iterators)
 {
   lc_strand *parent = lc_now, *child = lc_team_new(sizeof *child);
-  if (!(flags & LC_TASK_CILK) && (lc_me->team->size == 1 || parent->flags & LC_TASK_FINAL))
+  if (!(flags & LC_TASK_ANYWHERE) && (lc_me->team->size == 1 || parent->flags & LC_TASK_FINAL))
     flags = parent->flags & LC_TASK_FINAL;
+  lc_spend(20);
   child->flags = flags;
   child->group = parent->group;
   child->cover_from = parent->cover_from;
@@ -467,8 +476,7 @@ static void task_end(void)
     lc_clock_join(&parent->children, &child->own);
     if (child->group)
       lc_clock_join(&child->group->tasks, &child->own);
-    if (!(child->flags & LC_TASK_CILK))
-      lc_clock_join(&my_team()->tasks, &child->own);
+    lc_clock_join(&my_team()->tasks, &child->own);
   } else {
     lc_clock_join(&parent->own, &child->own);
   }

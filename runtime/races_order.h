@@ -119,6 +119,15 @@ void lc_announce(lc_ptr atomic, int releases);
 
 /* ---- races.c ---- */
 
+/* Counts the check's own work against the case's fuel, in units of about an iteration of the program. */
+LC_INLINE void lc_spend(long work)
+{
+  if ((lc_fuel -= work) <= 0)
+    lc_out_of_fuel(0);
+}
+
+/* Ends the case if it has found a race, and has since gone on for long enough. */
+void lc_shadow_step(long steps);
 void lc_shadow_start(void);
 void lc_shadow_give(lc_ptr variable);
 /* The kernel returns, and its caller may read what it was passed. */

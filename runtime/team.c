@@ -5,6 +5,7 @@
 #define _GNU_SOURCE
 #include "team.h"
 
+#include <setjmp.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -18,9 +19,9 @@ typedef struct block {
   struct block *before, *after;
 } block;
 
+/* A stack, and where it stopped. Only its first entry uses a ucontext, whose switches cost a system call. */
 typedef struct lc_fiber {
-  ucontext_t context;
-  char *stack;
+  jmp_buf start, place;
   struct lc_fiber *next, *next_idle;
 } fiber;
 
@@ -138,7 +139,8 @@ static void switch_to(lc_member *next)
   if (next == me)
     return;
   lc_me = next;
-  swapcontext(&me->fiber->context, &next->fiber->context);
+  if (!_setjmp(me->fiber->place))
+    _longjmp(next->fiber->place, 1);
 }
 
 static int is_ready(const lc_member *m) { return m->waits_since != progress; }
@@ -240,16 +242,32 @@ static LC_NORETURN void leave_for(lc_member *next)
   me->fiber->next_idle = idle_fibers;
   idle_fibers = me->fiber;
   lc_me = next;
-  setcontext(&next->fiber->context);
-  abort();
+  _longjmp(next->fiber->place, 1);
 }
 
-static void run_member(void)
+/* Runs on a new stack, and notes a place there from which any number of members can start. */
+static void run_members(void)
 {
+  if (!_setjmp(fibers->start))
+    _longjmp(starter->fiber->place, 1);
   lc_me->team->body();
   lc_me->team->finished++;
   lc_me->waits_since = ++progress;
   leave_for(next_ready(lc_me->team));
+}
+
+static void enter_stack(char *stack)
+{
+  static ucontext_t context;
+  context.uc_stack.ss_sp = stack;
+  if (_setjmp(starter->fiber->place))
+    return;
+  stack_t room = {.ss_sp = context.uc_stack.ss_sp, .ss_size = STACK_BYTES};
+  getcontext(&context);
+  context.uc_stack = room;
+  context.uc_link = NULL;
+  makecontext(&context, run_members, 0);
+  setcontext(&context);
 }
 
 static fiber *take_fiber(void)
@@ -265,11 +283,10 @@ static fiber *take_fiber(void)
   f = calloc(1, sizeof *f);
   if (!f || stack == MAP_FAILED || mprotect(stack, GUARD_BYTES, PROT_NONE))
     lc_team_limit("there is no memory for another thread's stack");
-  f->stack = stack;
   f->next = fibers;
   fibers = f;
   fiber_count++;
-  getcontext(&f->context);
+  enter_stack(stack);
   return fibers;
 }
 
@@ -279,11 +296,9 @@ static void launch(lc_member *m, lc_member *place)
   m->before = place;
   m->after = place->after;
   m->before->after = m->after->before = m;
-  m->fiber = take_fiber();
-  m->fiber->context.uc_stack = (stack_t){.ss_sp = m->fiber->stack, .ss_size = STACK_BYTES};
-  m->fiber->context.uc_link = NULL;
-  makecontext(&m->fiber->context, run_member, 0);
   starter = lc_me;
+  m->fiber = take_fiber();
+  memcpy(m->fiber->place, m->fiber->start, sizeof(jmp_buf));
   switch_to(m);
 }
 

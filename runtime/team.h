@@ -17,7 +17,8 @@ enum { LC_TO_FIRST, LC_IN_BLOCKS, LC_IN_TURN, LC_TO_LAST, LC_AT_RANDOM };
 enum { LC_FORWARD, LC_BACKWARD, LC_INTERLEAVED };
 
 enum { LC_LOOP_STATIC = 1, LC_LOOP_NOWAIT = 2, LC_LOOP_ORDERED = 4, LC_LOOP_SIMD = 8, LC_LOOP_COMPOSITE = 16 };
-enum { LC_TASK_DEFERRED = 1, LC_TASK_FINAL = 2, LC_TASK_CILK = 4 };
+/* A task that may run `anywhere` needs no team to overlap with its creator: Cilk's, and one on a device. */
+enum { LC_TASK_DEFERRED = 1, LC_TASK_FINAL = 2, LC_TASK_ANYWHERE = 4 };
 enum { LC_DEPEND_IN, LC_DEPEND_OUT, LC_DEPEND_MUTEX };
 enum { LC_LOCK_NESTS = 1, LC_LOCK_POSIX = 2 };
 enum { LC_NAMED_ITERATORS = 3 };

@@ -53,7 +53,15 @@ pub(super) fn expand(kernel: &Kernel) -> Result<Expanded> {
     expander.give_threads_their_own(kernel.entry)?;
     expander.start_and_end(kernel.entry);
     let Expander { program, places, doubt, unordered, scope, .. } = expander;
-    Ok(Expanded { kernel: Kernel { program, entry: kernel.entry }, places, doubt, unordered, scope })
+    let functions = program.reachable(kernel.entry);
+    Ok(Expanded {
+        kernel: Kernel { program, entry: kernel.entry },
+        functions,
+        places,
+        doubt,
+        unordered,
+        scope,
+    })
 }
 
 impl Expander {

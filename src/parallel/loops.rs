@@ -375,7 +375,7 @@ impl Expander {
 }
 
 /// The loop at `level` of a nest, counted from 1.
-pub(super) fn loop_at(block: &mut Block, level: usize) -> Option<&mut Loop> {
+fn loop_at(block: &mut Block, level: usize) -> Option<&mut Loop> {
     let found = block
         .iter_mut()
         .rev()

@@ -32,7 +32,7 @@ pub use serial::serial_order_suffices;
 pub use stale::{Staleness, stale_reads};
 pub use updates::Update;
 
-use crate::ir::{Callee, Directive, Loc, StmtKind};
+use crate::ir::{Callee, Directive, FunctionId, Loc, Stmt, StmtKind, walk};
 use crate::kernel::Kernel;
 use crate::run::Record;
 use crate::verdict::{Finding, Result, Status};
@@ -55,6 +55,8 @@ pub const INTERLEAVED: i64 = 2;
 #[derive(Clone, Debug)]
 pub struct Expanded {
     pub kernel: Kernel,
+    /// Those that can run, callers first.
+    pub functions: Vec<FunctionId>,
     /// What the runtime's `construct` numbers stand for.
     pub places: Vec<Place>,
     /// Something that leaves the program's meaning open, and that no run can settle.
@@ -144,10 +146,15 @@ impl Expanded {
         self.places.get(usize::try_from(construct).ok()?)
     }
 
+    /// As [`Kernel::walk`], without looking for the functions again.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Stmt)) {
+        self.functions.iter().for_each(|&id| walk(&self.kernel.program.function(id).body, visit));
+    }
+
     /// Whether the kernel calls a function of the runtime whose name passes the test.
     pub fn calls(&self, test: impl Fn(&str) -> bool) -> bool {
         let mut found = false;
-        self.kernel.walk(&mut |stmt| {
+        self.walk(&mut |stmt| {
             found |= matches!(&stmt.kind, StmtKind::Call { callee: Callee::Runtime(name), .. } if test(name));
         });
         found

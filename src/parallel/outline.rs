@@ -32,6 +32,9 @@ impl Expander {
 
     /// Replaces each register that has moved to memory.
     pub fn apply_promotions(&mut self, block: &mut Block) {
+        if self.promoted.is_empty() {
+            return;
+        }
         edit::rewrite(block, &mut |expr| {
             if let Some(&memory) = expr.as_var().and_then(|var| self.promoted.get(&var)) {
                 *expr = self.value(memory, &expr.loc);
@@ -123,9 +126,13 @@ impl Expander {
     /// Makes each function reach a `threadprivate` variable through a pointer to its thread's copy. The variable
     /// itself keeps its initial value, for new copies to start from.
     pub fn give_threads_their_own(&mut self, entry: FunctionId) -> Result<()> {
-        let vars = Uses::deep(&self.program, &self.program.function(entry).body).declared;
-        let vars: Vec<_> =
-            vars.into_iter().filter(|&var| self.program.var(var).storage == Storage::Thread).collect();
+        let all = (0..self.program.vars.len() as u32).map(VarId);
+        let mut vars: Vec<_> = all.filter(|&var| self.program.var(var).storage == Storage::Thread).collect();
+        if vars.is_empty() {
+            return Ok(());
+        }
+        let used = Uses::deep(&self.program, &self.program.function(entry).body).mentioned();
+        vars.retain(|var| used.contains(var));
         let functions = self.program.reachable(entry);
         for (number, var) in (0..).zip(vars) {
             let Var { home, loc, name, .. } = self.program.var(var).clone();

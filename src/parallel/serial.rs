@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::directives::{listed, target_copies};
-use super::loops::{loop_at, stepped};
+use super::loops::stepped;
 use super::sharing::reads_first;
 use super::{Staleness, Update, is_synchronisation, stale_reads};
 use crate::ir::{
@@ -172,10 +172,7 @@ impl Test<'_> {
         {
             return Some(Vec::new());
         }
-        let mut nest = body.clone();
-        (1..=depth(directive))
-            .map(|level| stepped(self.program, loop_at(&mut nest, level)?)?.as_var())
-            .collect()
+        (1..=depth(directive)).map(|level| stepped(self.program, loop_in(body, level)?)?.as_var()).collect()
     }
 
     /// The `lastprivate` variables; `None` if a clause makes the result differ from the serial one.
@@ -204,12 +201,20 @@ impl Test<'_> {
         }
         let kept = listed(&directive.clauses, Sharing::LastPrivate);
         for &var in kept.iter().filter(|var| !iterators.contains(var)) {
-            let mut nest = body.clone();
-            let innermost = loop_at(&mut nest, iterators.len()).filter(|_| !iterators.is_empty())?;
+            let innermost = loop_in(body, iterators.len()).filter(|_| !iterators.is_empty())?;
             require(!reads_first(self.program, var, &innermost.body, true))?;
         }
         Some(kept.into_iter().collect())
     }
+}
+
+/// The loop at `level` of a nest, counted from 1.
+fn loop_in(block: &Block, level: usize) -> Option<&crate::ir::Loop> {
+    let found = block
+        .iter()
+        .rev()
+        .find_map(|stmt| if let StmtKind::Loop(it) = &stmt.kind { Some(it) } else { None })?;
+    if level <= 1 { Some(found) } else { loop_in(&found.body, level - 1) }
 }
 
 /// How many loops have a private iterator.

@@ -1,6 +1,6 @@
 //! Data-sharing clauses in; private copies, and the statements that fill and drain them, out.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::directives::{Part, listed};
 use super::expander::{Expander, not_modelled};
@@ -54,13 +54,13 @@ impl Expander {
             }
         }
         let mut copies = Copies::default();
-        for &var in [&private, &first, &last]
+        let vars: BTreeSet<_> = [&private, &first, &last]
             .into_iter()
             .flatten()
-            .filter(|&&var| uses.mentions(var))
-            .collect::<BTreeSet<_>>()
-        {
-            let copy = self.copy_of(var, body);
+            .copied()
+            .filter(|&var| uses.mentions(var))
+            .collect();
+        for (var, copy) in self.copies_of(vars, body) {
             let is_last = last.contains(&var);
             let is_filled = first.contains(&var) && reads_first(&self.program, copy, body, is_last);
             copies.vars.push(copy);
@@ -103,13 +103,27 @@ impl Expander {
         outer.into_iter().filter(|&var| !named.contains(&var) && is_users(self.program.var(var))).collect()
     }
 
-    /// A new variable like `var`, which takes its place in `body`. A scalar gets a register if it can.
+    /// A new variable like `var`, which takes its place in `body`.
     pub fn copy_of(&mut self, var: VarId, body: &mut Block) -> VarId {
-        let copy = self.program.add_var(Var { storage: Storage::Automatic, ..self.program.var(var).clone() });
-        edit::rename(body, &HashMap::from([(var, copy)]));
+        self.copies_of([var].into(), body)[&var]
+    }
+
+    fn copies_of(&mut self, vars: BTreeSet<VarId>, body: &mut Block) -> BTreeMap<VarId, VarId> {
+        let mut copy =
+            |var| self.program.add_var(Var { storage: Storage::Automatic, ..self.program.var(var).clone() });
+        let copies: BTreeMap<_, _> = vars.into_iter().map(|var| (var, copy(var))).collect();
+        if !copies.is_empty() {
+            edit::rename(body, &copies.clone().into_iter().collect());
+        }
+        copies.values().for_each(|&copy| self.prefer_register(copy, body));
+        copies
+    }
+
+    /// Makes a scalar in memory a register, if `body` only loads and stores it.
+    fn prefer_register(&mut self, copy: VarId, body: &mut Block) {
         let is_copy = |address: &Expr| address.kind == ExprKind::Address(copy);
         let Some(ty) = self.scalar(copy).filter(|_| self.program.var(copy).home == Home::Memory) else {
-            return copy;
+            return;
         };
         let is_odd = |stmt: &Stmt| match &stmt.kind {
             StmtKind::Copy { .. } | StmtKind::Fill { .. } => stmt.exprs().iter().any(|e| e.mentions(copy)),
@@ -118,7 +132,7 @@ impl Expander {
                 .any(|&(address, its)| is_copy(address.root()) && (!is_copy(address) || its != ty)),
         };
         if Uses::of(body).escaped.contains(&copy) || holds(body, &is_odd) {
-            return copy;
+            return;
         }
         self.program.var_mut(copy).home = Home::Register(ty);
         edit::rewrite(body, &mut |expr| {
@@ -132,7 +146,6 @@ impl Expander {
             }
             _ => block.push(stmt),
         });
-        copy
     }
 
     /// The size of a variable in memory.

@@ -15,6 +15,9 @@ pub struct Staleness {
 
 /// The first place at which each register may be read while it is stale. `effects` is by the statement's address.
 pub fn stale_reads(body: &[Stmt], effects: &HashMap<*const Stmt, Staleness>) -> BTreeMap<VarId, Loc> {
+    if effects.values().all(|effect| effect.inside.is_empty() && effect.after.is_empty()) {
+        return BTreeMap::new();
+    }
     let mut pass = Pass { effects, jumps: HashMap::new(), exits: Vec::new(), found: BTreeMap::new() };
     loop {
         let before = pass.jumps.clone();

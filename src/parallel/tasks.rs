@@ -14,7 +14,7 @@ use crate::verdict::{Finding, Result};
 /// `LC_TASK_*` in the runtime.
 const DEFERRED: i64 = 1;
 const FINAL: i64 = 2;
-const CILK: i64 = 4;
+const ANYWHERE: i64 = 4;
 
 impl Expander {
     pub fn task(&mut self, part: Part, mut body: Block, context: &Context) -> Result<Block> {
@@ -60,7 +60,7 @@ impl Expander {
         let work =
             [self.prepare_iteration(&nest.copies, &self.value(seen, loc)), body, nest.copies.end.clone()]
                 .concat();
-        let flags = if is_cilk { part.long(DEFERRED | CILK) } else { flags(part, &Construct::Taskloop) };
+        let flags = if is_cilk { part.long(DEFERRED | ANYWHERE) } else { flags(part, &Construct::Taskloop) };
         let flags = self.hold("flags", flags, &mut out);
         let is_iterator =
             |stmt: &Stmt| matches!(stmt.kind, StmtKind::Declare(var, _) if nest.iterators.contains(&var));
@@ -87,13 +87,19 @@ impl Expander {
                 list.iter().filter(|item| item.part.is_none()).for_each(|item| _ = self.in_memory(item.var));
             }
         }
-        self.in_task(part, part.long(if is_deferred { DEFERRED } else { 0 }), &context.iterators, &[], body)
+        self.in_task(
+            part,
+            part.long(if is_deferred { DEFERRED | ANYWHERE } else { 0 }),
+            &context.iterators,
+            &[],
+            body,
+        )
     }
 
     pub fn cilk_spawn(&mut self, part: Part, body: Block, context: &Context) -> Result<Block> {
         let body = self.cilk_scope_if_needed(body, part.loc, &Context { scopes: 0, ..context.clone() })?;
         self.share_with_task(part, &body, &Copies::default(), context);
-        Ok(self.in_task(part, part.long(DEFERRED | CILK), &context.iterators, &[], body))
+        Ok(self.in_task(part, part.long(DEFERRED | ANYWHERE), &context.iterators, &[], body))
     }
 
     /// A block at whose end all that it has spawned is joined.

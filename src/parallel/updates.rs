@@ -18,7 +18,10 @@ impl Update {
             return Some(Update { op: extremum(test, value, &target, &target)?, target });
         }
         let (target, value) = assignment(program, stmt)?;
-        Some(Update { op: fold(value, &target)?, target })
+        let narrows = |e: &Expr| {
+            e.ty.bytes() < target.ty.bytes() && matches!(e.kind, ExprKind::Convert(_)) && contains(e, &target)
+        };
+        Some(Update { op: fold(value, &target).filter(|_| !value.any(&narrows))?, target })
     }
 
     /// The operator, if all that `block` does with the register is to update it by that one.

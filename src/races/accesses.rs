@@ -7,13 +7,13 @@ use super::library;
 use super::sharing::{Sharing, calls_any, is_lane, written_by};
 use crate::flow::{Flow, Node, Origin};
 use crate::ir::{
-    Atomic, Block, Callee, Clause, Construct, Directive, Expr, ExprKind, External, FunctionId, Loc, Loop,
-    Reduce, Stmt, StmtKind, Ty, walk,
+    Atomic, Block, Callee, Clause, Construct, Directive, Expr, ExprKind, External, Function, FunctionId, Loc,
+    Loop, Program, Reduce, Stmt, StmtKind, Ty, walk,
 };
 use crate::kernel::Kernel;
 use crate::kernel::uses::{Uses, holds};
 use crate::options::Math;
-use crate::parallel::Update;
+use crate::parallel::{Expanded, Update};
 use crate::verdict::Result;
 
 /// The flags of `lc_access`.
@@ -91,7 +91,13 @@ struct Weaver<'a> {
 }
 
 /// The marks of the expansion are gone from the result, but for the one on a region's `if` clause.
-pub fn weave(kernel: &Kernel, flow: &Flow, sharing: &Sharing, math: Math) -> Result<(Kernel, Vec<Access>)> {
+pub fn weave(
+    expanded: &Expanded,
+    flow: &Flow,
+    sharing: &Sharing,
+    math: Math,
+) -> Result<(Kernel, Vec<Access>)> {
+    let kernel = &expanded.kernel;
     let special = [0, WRITES | STRANDS | BOUND, STRANDS].map(|flags| Access { flags, ..Access::default() });
     let (accesses, classes, called_under_locks) = (special.into(), Vec::new(), BTreeSet::new());
     let mut weaver = Weaver {
@@ -105,14 +111,25 @@ pub fn weave(kernel: &Kernel, flow: &Flow, sharing: &Sharing, math: Math) -> Res
         locks: 0,
         called_under_locks,
     };
-    let mut woven = kernel.clone();
-    for id in kernel.program.reachable(kernel.entry) {
+    let mut woven = hollow(kernel);
+    for &id in &expanded.functions {
         (weaver.function, weaver.locks) = (id, usize::from(weaver.called_under_locks.contains(&id)));
         let context =
             Context { lanes: sharing.in_lanes.get(&id).cloned().unwrap_or_default(), ..Context::default() };
         woven.program.function_mut(id).body = weaver.block(&kernel.program.function(id).body, &context)?;
     }
     Ok((woven, weaver.accesses))
+}
+
+/// The kernel with empty functions.
+pub fn hollow(kernel: &Kernel) -> Kernel {
+    let mut program = Program::default();
+    program.vars.clone_from(&kernel.program.vars);
+    for function in &kernel.program.functions {
+        let (name, params, loc) = (function.name.clone(), function.params.clone(), function.loc.clone());
+        program.add_function(Function { name, params, loc, body: Vec::new(), ..*function });
+    }
+    Kernel { program, entry: kernel.entry }
 }
 
 pub fn runtime_call(function: &str, args: Vec<Expr>, loc: &Loc) -> Stmt {
@@ -143,7 +160,10 @@ impl Weaver<'_> {
             _ => {}
         }
         let mut seen = Vec::new();
-        stmt.exprs().into_iter().for_each(|expr| self.loads(expr, stmt, context, &mut seen, out));
+        stmt.exprs()
+            .into_iter()
+            .filter(|expr| expr.loads())
+            .for_each(|expr| self.loads(expr, stmt, context, &mut seen, out));
         let mut touch = |function, address: &Expr, ty, extra: Option<&Expr>, flags| {
             let number = self.access(address, ty, flags, stmt, context).map(|number| Expr::long(number, loc));
             out.extend(number.map(|number| {

@@ -3,16 +3,18 @@
 //! A branch is watched if its condition depends on something that the runs only sample (data, arguments, random
 //! numbers, the schedule), or compares with a constant that the sizes and team sizes might never reach.
 
-use std::collections::BTreeSet;
+use std::mem::take;
 
 use super::accesses::{BLOCK, TOUCH};
 use super::influence::Influence;
-use super::runs::{RUN, SPEND};
+use super::runs::RUN;
 use super::sharing::calls_any;
+use crate::emit;
 use crate::flow::Flow;
-use crate::ir::{Block, Callee, Expr, ExprKind, FunctionId, Loc, Program, Pure, Stmt, StmtKind, Ty, walk};
+use crate::ir::{Block, Callee, Expr, ExprKind, Loc, Program, Pure, Stmt, StmtKind, Ty, VarId, walk};
+use crate::kernel::edit;
 use crate::kernel::uses::{Uses, holds};
-use crate::{emit, kernel::Kernel, kernel::edit};
+use crate::parallel::Expanded;
 
 /// The largest team that is tried, and a size that every sweep passes.
 const LARGEST_TEAM: i128 = 8;
@@ -37,112 +39,124 @@ pub enum Cause {
 }
 
 pub struct Watcher<'a> {
+    pub expanded: &'a Expanded,
     pub flow: &'a Flow<'a>,
     pub sampled: &'a Influence,
     pub threads: &'a Influence,
     pub has_sizes: bool,
-    /// The functions in which any statement may matter. In the others only the way to parallel code does.
-    pub sensitive: BTreeSet<FunctionId>,
+    /// Whether any data is left in the slice.
+    pub has_data: bool,
     pub branches: Vec<Branch>,
     /// Data decides something other than a guard.
     pub data_steers: bool,
 }
 
 impl Watcher<'_> {
-    pub fn watch(&mut self, kernel: &mut Kernel) {
-        let program = kernel.program.clone();
-        for id in program.reachable(kernel.entry) {
-            let is_sensitive = self.sensitive.contains(&id);
-            edit::splice(&mut kernel.program.function_mut(id).body, &mut |stmt, out| {
-                self.statement(&program, stmt, is_sensitive, out)
+    /// In a function that `is_sensitive` any statement may matter. In others only the way to parallel code does.
+    pub fn watch(&mut self, body: &mut Block, is_sensitive: bool) {
+        edit::splice(body, &mut |mut stmt, out| {
+            match &mut stmt.kind {
+                StmtKind::If(test, yes, no) => {
+                    if self.choice(test, yes, no, is_sensitive) {
+                        return out.extend(either_or_both(test, take(yes), take(no), &stmt.loc));
+                    }
+                }
+                StmtKind::Loop(repeat) => {
+                    self.data_steers |= self.is_data(&repeat.condition);
+                    if self.sampled.reaches(self.flow, &repeat.condition)
+                        && self.matters(&repeat.body, is_sensitive)
+                    {
+                        self.note(&mut repeat.condition, Cause::Sampled, [false, true], false);
+                    }
+                }
+                _ => self.simple(&mut stmt, is_sensitive),
+            }
+            out.push(stmt);
+        });
+    }
+
+    /// Returns whether the `if` is a guard.
+    fn choice(&mut self, test: &mut Expr, yes: &Block, no: &Block, is_sensitive: bool) -> bool {
+        let is_data = self.is_data(test);
+        let is_guard = is_data && only_touches(yes) && only_touches(no);
+        self.data_steers |= is_data && !is_guard;
+        if let Some(cause) = self.cause(test) {
+            let wanted = [(no, yes), (yes, no)].map(|(arm, other)| {
+                self.matters(arm, is_sensitive) || jumps(other) || (is_sensitive && !only_touches(other))
+            });
+            self.note(test, cause, wanted, is_guard);
+        }
+        is_guard
+    }
+
+    fn simple(&mut self, stmt: &mut Stmt, is_sensitive: bool) {
+        let steering = match &stmt.kind {
+            StmtKind::Assign(..)
+            | StmtKind::Return(_)
+            | StmtKind::Call { callee: Callee::Function(_), .. } => 0,
+            StmtKind::Store { .. } => 1,
+            _ => usize::MAX,
+        };
+        self.data_steers |= stmt.exprs().into_iter().take(steering).any(|expr| self.is_data(expr));
+        // A choice between integers that are not data is a choice between addresses, or bounds.
+        for expr in stmt.exprs_mut().into_iter().filter(|_| is_sensitive) {
+            expr.rewrite(&mut |e| {
+                if let ExprKind::Select(test, yes, no) = &mut e.kind
+                    && !yes.ty.is_floating()
+                    && let Some(cause) = self.cause(test)
+                    && !self.is_data(yes)
+                    && !self.is_data(no)
+                {
+                    self.note(test, cause, [true, true], false);
+                }
             });
         }
     }
 
-    fn statement(&mut self, program: &Program, mut stmt: Stmt, is_sensitive: bool, out: &mut Block) {
-        let flow = self.flow;
-        let matters = |block: &Block| if is_sensitive { acts(block) } else { goes_parallel(program, block) };
-        match &mut stmt.kind {
-            StmtKind::If(test, yes, no) => {
-                let is_guard = flow.is_data(test) && only_touches(yes) && only_touches(no);
-                self.data_steers |= !is_guard && flow.is_data(test);
-                let wanted = [(&*no, &*yes), (&*yes, &*no)].map(|(arm, other)| {
-                    matters(arm) || jumps(other) || (is_sensitive && !only_touches(other))
-                });
-                let plain = test.clone();
-                self.condition(program, test, wanted, is_guard);
-                if is_guard {
-                    let loc = &stmt.loc;
-                    let or_both = |test: Expr| {
-                        Expr::new(
-                            ExprKind::Or(runtime("lc_race_both", Vec::new(), loc).into(), test.into()),
-                            Ty::INT,
-                            loc,
-                        )
-                    };
-                    out.push(Stmt::new(
-                        StmtKind::If(or_both(test.clone()), std::mem::take(yes), Vec::new()),
-                        loc,
-                    ));
-                    out.extend((!no.is_empty()).then(|| {
-                        Stmt::new(StmtKind::If(or_both(plain.negated()), std::mem::take(no), Vec::new()), loc)
-                    }));
-                    return;
-                }
-            }
-            StmtKind::Loop(repeat) => {
-                self.data_steers |= flow.is_data(&repeat.condition);
-                if self.sampled.reaches(flow, &repeat.condition) {
-                    let wanted = [false, matters(&repeat.body)];
-                    self.condition(program, &mut repeat.condition, wanted, false);
-                }
-            }
-            _ => {
-                let steers = match &stmt.kind {
-                    StmtKind::Assign(..)
-                    | StmtKind::Return(_)
-                    | StmtKind::Call { callee: Callee::Function(_), .. } => 0,
-                    StmtKind::Store { .. } => 1,
-                    _ => usize::MAX,
-                };
-                self.data_steers |= stmt.exprs().into_iter().take(steers).any(|expr| flow.is_data(expr));
-                // A choice between numbers that are not data is a choice between addresses, or bounds.
-                for expr in stmt.exprs_mut().into_iter().filter(|_| is_sensitive) {
-                    expr.rewrite(&mut |e| match &mut e.kind {
-                        ExprKind::Select(test, yes, no)
-                            if !yes.ty.is_floating() && !flow.is_data(yes) && !flow.is_data(no) =>
-                        {
-                            self.condition(program, test, [true, true], false);
-                        }
-                        _ => {}
-                    });
-                }
-            }
-        }
-        out.push(stmt);
+    fn is_data(&self, expr: &Expr) -> bool {
+        self.has_data && self.flow.is_data(expr)
     }
 
-    fn condition(&mut self, program: &Program, test: &mut Expr, wanted: [bool; 2], is_guard: bool) {
+    fn matters(&self, block: &Block, is_sensitive: bool) -> bool {
+        if is_sensitive { acts(block) } else { goes_parallel(&self.expanded.kernel.program, block) }
+    }
+
+    fn cause(&self, test: &Expr) -> Option<Cause> {
         let cause = match largest_bound(test) {
             _ if self.sampled.reaches(self.flow, test) => Cause::Sampled,
             bound if bound >= LARGEST_TEAM - 1 && self.threads.reaches(self.flow, test) => Cause::Threads,
             bound if bound > SMALL_SIZE && self.has_sizes => Cause::Size(bound),
-            _ => return,
+            _ => return None,
         };
-        if wanted == [false, false] {
-            return;
-        }
-        let loc = test.loc.clone();
-        let args = vec![Expr::long(self.branches.len() as i64, &loc), test.clone().negated().negated()];
-        self.branches.push(Branch {
-            loc: loc.clone(),
-            condition: emit::source(program, test),
-            cause,
-            wanted,
-            is_guard,
-        });
-        *test = runtime("lc_race_branch", args, &loc);
+        // The expansion's own tests stand where their directive does, and are about its counters.
+        let is_users = |e: &Expr| {
+            matches!(e.kind, ExprKind::Load(_)) || e.as_var().is_some_and(|var| !self.is_counter(var))
+        };
+        (test.any(&is_users) || self.expanded.places.iter().all(|place| place.loc != test.loc))
+            .then_some(cause)
     }
+
+    fn is_counter(&self, var: VarId) -> bool {
+        let var = self.expanded.kernel.program.var(var);
+        var.temporary && ["seen", "wanted", "answer", "at", "count"].contains(&var.name.as_str())
+    }
+
+    fn note(&mut self, test: &mut Expr, cause: Cause, wanted: [bool; 2], is_guard: bool) {
+        let (loc, condition) = (test.loc.clone(), emit::source(&self.expanded.kernel.program, test));
+        let args = vec![Expr::long(self.branches.len() as i64, &loc), test.clone().negated().negated()];
+        *test = runtime("lc_race_branch", args, &loc);
+        self.branches.push(Branch { loc, condition, cause, wanted, is_guard });
+    }
+}
+
+/// `if (test) yes; else no;`, but both arms run if the case asks for that.
+fn either_or_both(test: &Expr, yes: Block, no: Block, loc: &Loc) -> impl Iterator<Item = Stmt> {
+    let arms =
+        [(test.clone(), yes), (test.clone().negated(), no)].into_iter().filter(|(_, arm)| !arm.is_empty());
+    arms.map(move |(test, arm)| {
+        let or_both = ExprKind::Or(runtime("lc_race_both", Vec::new(), loc).into(), test.into());
+        Stmt::new(StmtKind::If(Expr::new(or_both, Ty::INT, loc), arm, Vec::new()), loc)
+    })
 }
 
 fn runtime(function: &str, args: Vec<Expr>, loc: &Loc) -> Expr {
@@ -187,7 +201,10 @@ fn jumps(block: &Block) -> bool {
 fn goes_parallel(program: &Program, block: &Block) -> bool {
     let starts = |stmt: &Stmt| {
         matches!(stmt.kind, StmtKind::Parallel(..))
-            || calls_any(stmt, &["lc_team_fork", "lc_team_spawn", "lc_team_task", "lc_team_lanes"])
+            || calls_any(
+                stmt,
+                &[TOUCH, BLOCK, "lc_team_fork", "lc_team_spawn", "lc_team_task", "lc_team_lanes"],
+            )
     };
     holds(block, &starts)
         || Uses::deep(program, block).functions.iter().any(|&id| holds(&program.function(id).body, &starts))
@@ -200,7 +217,7 @@ fn only_touches(block: &Block) -> bool {
         only &= match &stmt.kind {
             StmtKind::Assign(var, _) => declared.contains(var),
             StmtKind::Declare(..) | StmtKind::If(..) | StmtKind::Loop(_) => true,
-            _ => calls_any(stmt, &[TOUCH, BLOCK, RUN, SPEND]),
+            _ => calls_any(stmt, &[TOUCH, BLOCK, RUN]),
         };
     });
     only

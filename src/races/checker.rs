@@ -1,6 +1,6 @@
 //! A pair in; its transformed side, woven for the race check, and what is needed to read the results, out.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 
 use serde_json::json;
 
@@ -11,15 +11,17 @@ use super::sharing::{Sharing, calls_any};
 use super::{library, runs, slice};
 use crate::emit::{self, Plain, Style, Tables};
 use crate::flow::{Flow, Node, Origin};
-use crate::ir::{Callee, Stmt, StmtKind, Ty};
-use crate::kernel::{Input, Pair, Role, Side};
-use crate::parallel::{self, Expanded, TEAM_H, THREAD_QUERIES};
+use crate::ir::{Callee, FunctionId, Stmt, StmtKind, Ty, walk};
+use crate::kernel::{Input, Kernel, Pair, Role, Side};
+use crate::parallel::{self, Expanded, TEAM_H, THREAD_QUERIES, Work};
 use crate::run::{self, Executable, Optimise, Tier, Unit};
 use crate::session::Session;
 use crate::verdict::{Finding, Result};
 
 const RACES_H: &str = include_str!("../../runtime/races.h");
 const RUNTIME: [&str; 4] = ["team.c", "races.c", "races_order.c", "races_clock.c"];
+
+const SHORT_TEXT: usize = 60_000;
 
 const TEAM_QUERIES: [&str; 4] =
     ["lc_team_num_threads", "lc_team_max_threads", "lc_team_num_procs", "lc_team_num_teams"];
@@ -37,7 +39,10 @@ pub struct Checker {
     /// Thread numbers or team sizes do.
     pub asks_threads: bool,
     pub unordered: Option<Finding>,
-    woven: Pair,
+    /// A loop in a section may be spinning until another section has run.
+    pub spins: bool,
+    text: String,
+    tables: Tables,
 }
 
 impl Checker {
@@ -46,51 +51,46 @@ impl Checker {
         let (kernel, math) = (&expanded.kernel, session.options.math);
         let flow = Flow::new(kernel, &pair.interface);
         let sharing = Sharing::of(&expanded, &flow, math);
-        let (woven, mut accesses) = accesses::weave(kernel, &flow, &sharing, math)?;
+        let (woven, mut accesses) = accesses::weave(&expanded, &flow, &sharing, math)?;
         session.proceed()?;
         let seeds = sampled_values(pair, &expanded, &accesses);
         // In a kernel each branch on data answers for itself. A program's arguments set its sizes, out of sight.
-        let is_program = is_program(pair);
-        let sampled =
-            if is_program { Influence::of(kernel, &flow, seeds) } else { Influence::of_values(&flow, seeds) };
-        let (mut sliced, needed) = slice::slice(&woven, &flow, &sampled)?;
+        let mut sampled = if is_program(pair) {
+            Influence::of(kernel, &flow, seeds)
+        } else {
+            Influence::of_values(&flow, seeds)
+        };
+        let (mut sliced, needed) = slice::slice(&woven, &expanded.functions, &flow, &sampled)?;
+        sampled.narrow(&needed);
         for access in
             accesses.iter_mut().filter(|access| !access.nodes.iter().any(|node| needed.contains(node)))
         {
             access.waits = 0;
         }
-        let (mut answers, mut is_random) = (Vec::new(), false);
-        sliced.walk(&mut |stmt| {
-            answers.extend(stmt.assigned().filter(|_| calls_any(stmt, &THREAD_QUERIES) || calls_any(stmt, &TEAM_QUERIES)).map(Node::Var));
-            is_random |= matches!(&stmt.kind, StmtKind::Call { callee: Callee::External(it), .. } if library::is_random(it));
-        });
+        let Calls { answers, is_random, polls } = Calls::of(&sliced, &expanded.functions);
         let asks_threads = !answers.is_empty();
-        let functions = sliced.program.reachable(sliced.entry);
-        let is_sensitive = |id: &_| !is_program || sharing.contended.contains_key(id) && *id != kernel.entry;
         let mut watcher = Watcher {
+            expanded: &expanded,
             flow: &flow,
             sampled: &sampled,
             threads: &Influence::of_values(&flow, answers),
             has_sizes: pair.interface.sizes().next().is_some(),
-            sensitive: functions.iter().copied().filter(is_sensitive).collect::<BTreeSet<_>>(),
+            has_data: needed.iter().any(|&node| flow.carries_data(node)),
             branches: Vec::new(),
             data_steers: false,
         };
-        watcher.watch(&mut sliced);
-        for id in functions {
+        for &id in &expanded.functions {
             let mut body = std::mem::take(&mut sliced.program.function_mut(id).body);
+            watcher.watch(&mut body, !is_program(pair) || sharing.beside.contains(&id));
             runs::shorten(&mut sliced.program, &mut body, &accesses);
             sliced.program.function_mut(id).body = body;
         }
+        session.proceed()?;
         let Watcher { branches, data_steers, .. } = watcher;
+        let (text, tables) = print(pair, sliced, &flow, &accesses, branches.len())?;
         let (inputs, unordered) =
             (steering_inputs(pair, &needed), expanded.unordered.clone().or(sharing.unordered));
-        let woven = Pair {
-            interface: pair.interface.clone(),
-            reference: pair.reference.clone(),
-            transformed: sliced,
-            scope: Vec::new(),
-        };
+        let spins = polls && expanded.places.iter().any(|place| place.kind == Work::Sections);
         Ok(Checker {
             expanded,
             accesses,
@@ -100,33 +100,70 @@ impl Checker {
             is_random,
             asks_threads,
             unordered,
-            woven,
+            spins,
+            text,
+            tables,
         })
     }
 
+    /// Most of the work is the runtime's, so optimising the kernel repays only if that is short.
     pub fn build(&self, session: &Session, tier: Tier) -> Result<Executable> {
-        let mut tables = Tables::default();
-        let flow = Flow::new(&self.woven.transformed, &self.woven.interface);
-        let style = Style { metered: tier == Tier::Quick, library_calls: true, ..Style::default() };
-        let kernel = emit::kernel(&self.woven, Side::Transformed, &flow, style, &mut tables, &mut Plain)?;
-        let row = |access: &Access| {
-            json!([
-                tables.site(&access.loc),
-                access.function,
-                access.bytes,
-                access.flags,
-                access.update,
-                access.waits
-            ])
-        };
-        let values = json!({"accesses": self.accesses.iter().map(row).collect::<Vec<_>>(), "branches": self.branches.len()});
-        let table = emit::render(include_str!("../../templates/races.c"), values);
-        let harness = run::harness(&self.woven, &[Side::Transformed], &mut tables)?;
-        let text =
-            [TEAM_H, &RACES_H.replace("#include \"team.h\"\n", ""), &kernel, &table, &harness].concat();
-        let optimise = if tier == Tier::Quick { Optimise::No } else { Optimise::Some };
-        run::build(session, "races", &[Unit { name: "races", text, optimise }], &RUNTIME, &tables)
+        let optimise =
+            if tier == Tier::Tuned && self.text.len() < SHORT_TEXT { Optimise::Some } else { Optimise::No };
+        run::build(
+            session,
+            "races",
+            &[Unit { name: "races", text: self.text.clone(), optimise }],
+            &RUNTIME,
+            &self.tables,
+        )
     }
+}
+
+/// The calls that are left in the slice.
+#[derive(Default)]
+struct Calls {
+    /// The registers that hold thread numbers and team sizes.
+    answers: Vec<Node>,
+    is_random: bool,
+    polls: bool,
+}
+
+impl Calls {
+    fn of(kernel: &Kernel, functions: &[FunctionId]) -> Calls {
+        let mut calls = Calls::default();
+        for &id in functions {
+            walk(&kernel.program.function(id).body, &mut |stmt| {
+                let asks = calls_any(stmt, &THREAD_QUERIES) || calls_any(stmt, &TEAM_QUERIES);
+                calls.answers.extend(stmt.assigned().filter(|_| asks).map(Node::Var));
+                calls.polls |= calls_any(stmt, &["lc_team_poll"]);
+                if let StmtKind::Call { callee: Callee::External(external), .. } = &stmt.kind {
+                    calls.is_random |= library::is_random(external);
+                }
+            });
+        }
+        calls
+    }
+}
+
+fn print(
+    pair: &Pair,
+    transformed: Kernel,
+    flow: &Flow,
+    accesses: &[Access],
+    branches: usize,
+) -> Result<(String, Tables)> {
+    let mut tables = Tables::default();
+    let (interface, reference) = (pair.interface.clone(), accesses::hollow(&pair.reference));
+    let woven = Pair { interface, reference, transformed, scope: Vec::new() };
+    let style = Style { metered: true, library_calls: true, ..Style::default() };
+    let kernel = emit::kernel(&woven, Side::Transformed, flow, style, &mut tables, &mut Plain)?;
+    let row =
+        |it: &Access| json!([tables.site(&it.loc), it.function, it.bytes, it.flags, it.update, it.waits]);
+    let values = json!({"accesses": accesses.iter().map(row).collect::<Vec<_>>(), "branches": branches});
+    let table = emit::render(include_str!("../../templates/races.c"), values);
+    let harness = run::harness(&woven, &[Side::Transformed], &mut tables)?;
+    Ok(([TEAM_H, &RACES_H.replace("#include \"team.h\"\n", ""), &kernel, &table, &harness].concat(), tables))
 }
 
 /// Whether the kernel is a whole program, run from `main`.
@@ -145,7 +182,7 @@ fn sampled_values(pair: &Pair, expanded: &Expanded, accesses: &[Access]) -> Vec<
         );
     }
     seeds.extend(accesses.iter().filter(|access| access.waits > 0).flat_map(|access| &access.nodes));
-    expanded.kernel.walk(&mut |stmt: &Stmt| match &stmt.kind {
+    expanded.walk(&mut |stmt: &Stmt| match &stmt.kind {
         StmtKind::Call { result, callee: Callee::External(external), .. } if library::varies(external) => {
             seeds.extend(result.map(Node::Var))
         }

@@ -53,6 +53,11 @@ impl Influence {
         Influence { nodes: flow.forward(seeds), ..Influence::default() }
     }
 
+    /// Forgets the values that are not `needed`.
+    pub fn narrow(&mut self, needed: &HashSet<Node>) {
+        self.nodes.retain(|node| needed.contains(node));
+    }
+
     pub fn reaches(&self, flow: &Flow, expr: &Expr) -> bool {
         !self.nodes.is_empty() && flow.sources(expr).iter().any(|node| self.nodes.contains(node))
     }

@@ -35,7 +35,7 @@ use crate::session::Session;
 use crate::verdict::{Finding, Result, Status, Verdict};
 
 /// Team sizes and schedules that, between them, part nearly any two iterations.
-const TEAMS: [[i64; 3]; 8] = [
+const TEAMS: [[i64; 3]; 9] = [
     [2, IN_TURN, FORWARD],
     [3, IN_BLOCKS, BACKWARD],
     [3, IN_TURN, FORWARD],
@@ -44,6 +44,7 @@ const TEAMS: [[i64; 3]; 8] = [
     [6, IN_BLOCKS, FORWARD],
     [7, IN_TURN, FORWARD],
     [8, AT_RANDOM + 1, BACKWARD],
+    [33, IN_TURN, FORWARD],
 ];
 
 /// For threads that wait for each other by hand, which needs iterations and sections to run side by side.
@@ -77,6 +78,7 @@ fn examine(session: &Session, pair: &Pair, lenient: bool) -> Result<Outcome> {
     let mut verdict = Verdict::new(Status::Verified, "races");
     match explore(&mut search, &checker, &mut verdict)? {
         Some(found) => (verdict.status, verdict.findings) = (found.status, found.findings),
+        None if search.operations == 0 && !lenient => verdict.findings.push(nothing_ran(&checker)),
         None => verdict.findings.extend(doubts(pair, &checker, &search)),
     }
     if verdict.status == Status::Verified && !verdict.findings.is_empty() {
@@ -85,21 +87,28 @@ fn examine(session: &Session, pair: &Pair, lenient: bool) -> Result<Outcome> {
     verdict.scope.extend(checker.expanded.scope.clone());
     verdict.sizes = search.checked.iter().map(|point| pair.interface.named(point)).collect();
     verdict.operations = search.operations;
-    let unordered = checker.unordered.clone().or(search.unordered);
+    verdict.scope.extend(
+        search
+            .read_unset
+            .iter()
+            .map(|cell| format!("`{cell}` is read before it is set; all such memory is taken to be 0")),
+    );
+    let unordered =
+        checker.unordered.clone().or(search.unordered.take()).or_else(|| waiting(&checker, &search));
     Ok(Outcome { verdict, unordered, went_parallel: search.went_parallel })
 }
 
 /// Runs as many variants as the program needs, and notes in `verdict` how far they reach.
 fn explore(search: &mut Search, checker: &Checker, verdict: &mut Verdict) -> Result<Option<Found>> {
     let waits = checker.accesses.iter().any(|access| access.waits > 0);
-    let schedule = if waits { WAITING_TEAMS[0] } else { [2, TO_FIRST, FORWARD] };
+    let schedule = if waits || checker.spins { WAITING_TEAMS[0] } else { [2, TO_FIRST, FORWARD] };
     let has_data = checker.is_random || !checker.inputs.is_empty();
     let mut base = Variant { schedule, data: has_data.into(), trust: if waits { 2 } else { 0 }, both: false };
     // If no race appears with both arms of every guard taken, then none can for any data.
     let has_guards = checker.branches.iter().any(|branch| branch.is_guard);
     search.guards_cleared =
         has_guards && !waits && search.run(&[Variant { both: true, ..base }], 1.0)?.is_none();
-    base.both = search.guards_cleared && !checker.data_steers;
+    base.both = search.guards_cleared && !checker.data_steers && !checker.asks_threads && !search.was_bound;
     if !base.both
         && let Some(found) = search.run(&[base], 1.0)?
     {
@@ -111,7 +120,7 @@ fn explore(search: &mut Search, checker: &Checker, verdict: &mut Verdict) -> Res
         verdict.sampled = checker.inputs.clone();
         verdict.sampled.extend(checker.is_random.then(|| "random numbers".to_owned()));
     }
-    let teams = if waits { &WAITING_TEAMS[1..] } else { &TEAMS[..] };
+    let teams = if waits || checker.spins { &WAITING_TEAMS[1..] } else { &TEAMS[..] };
     if waits || checker.asks_threads || search.was_bound {
         more.extend(teams.iter().map(|&schedule| Variant { schedule, ..base }));
         verdict.scope.push(
@@ -121,7 +130,7 @@ fn explore(search: &mut Search, checker: &Checker, verdict: &mut Verdict) -> Res
     } else {
         verdict.scope.push("free of races under every schedule and number of threads".to_owned());
     }
-    if let Some(found) = search.run(&more, 0.15)? {
+    if let Some(found) = search.run(&more, 0.1)? {
         return Ok(Some(found));
     }
     // A value that is read under a lock, but not waited for, may have ordered things only by luck.
@@ -143,15 +152,25 @@ fn explore(search: &mut Search, checker: &Checker, verdict: &mut Verdict) -> Res
     }))
 }
 
+/// Where threads wait for each other by hand, or try a lock, nothing shows that their order is the same every time.
+fn waiting(checker: &Checker, search: &Search) -> Option<Finding> {
+    let wait = search.waited.iter().map(|&at| &checker.accesses[at]).find(|access| access.waits == 1);
+    let attempt = checker.expanded.places.iter().find(|place| {
+        ["test_", "trylock"]
+            .iter()
+            .any(|word| place.directive.text.contains(word) && !place.directive.text.starts_with('#'))
+    });
+    let loc = wait.map(|access| &access.loc).or(attempt.map(|place| &place.loc))?;
+    Some(Finding::new("schedule", "what happens here depends on how far another thread has come").at(loc))
+}
+
+fn nothing_ran(checker: &Checker) -> Finding {
+    let finding = Finding::new("nothing-checked", "no parallel code ran, so nothing was checked");
+    checker.expanded.places.iter().take(1).fold(finding, |finding, place| finding.at(&place.loc))
+}
+
 /// What keeps runs that found nothing from being a pass.
 fn doubts(pair: &Pair, checker: &Checker, search: &Search) -> Vec<Finding> {
-    if search.operations == 0 {
-        let finding = Finding::new("nothing-checked", "no parallel code ran, so nothing was checked");
-        let places = checker.expanded.places.iter().take(1);
-        return vec![
-            places.fold(finding, |finding, place| finding.label(&place.loc, "this was never reached")),
-        ];
-    }
     let largest = search.checked.iter().flatten().copied().max().unwrap_or(0);
     let is_open = pair.interface.requests.is_empty() && pair.interface.assumptions.is_empty();
     let mut places = BTreeSet::new();
@@ -163,7 +182,7 @@ fn doubts(pair: &Pair, checker: &Checker, search: &Search) -> Vec<Finding> {
             _ if branch.is_guard && search.guards_cleared => return None,
             Cause::Size(bound) if !is_open || bound < largest.into() => return None,
             Cause::Size(_) => "choose sizes that take it with --size, or rule them out with --assume",
-            Cause::Threads => "no team of more than 8 threads is tried, unless num_threads asks for one",
+            Cause::Threads => "no team of more than 33 threads is tried, unless num_threads asks for one",
             Cause::Sampled if is_program(pair) => {
                 "it depends on the arguments, on input or on timing; name a function with --function to check that at every size"
             }

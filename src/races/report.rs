@@ -315,6 +315,10 @@ fn for_siblings(
         (Work::Iterations, Some(Some(_))) => Some(
             "add a `sink` for the earlier iteration before the access, and keep `source` after it".to_owned(),
         ),
+        (Work::Iterations, None) if !is_scalar => Some(
+            "the loop carries this dependence, so its iterations cannot run in parallel as they are"
+                .to_owned(),
+        ),
         (Work::Iterations, Some(None)) => Some("move both accesses into the `ordered` region".to_owned()),
         _ => None,
     }

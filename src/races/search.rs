@@ -2,23 +2,26 @@
 
 use std::collections::BTreeSet;
 
-use super::checker::Checker;
+use super::checker::{Checker, is_program};
 use super::report;
 use crate::kernel::Pair;
-use crate::run::{self, Case, Executable, Failure, Plan, Point, Record, Runner, Sweep, Tier};
+use crate::run::{self, Case, Executable, Failure, Plan, Point, Record, Runner, Sweep, Tier, UNCAPPED};
 use crate::session::{Phase, Session};
 use crate::verdict::{Finding, Result, Status, Stop};
 
 /// Positions in `lc_argument`.
 const LENIENT: usize = 6;
-const EXACT: usize = 7;
-const EXPLAIN: usize = 8;
+const EXACT: usize = 8;
+const EXPLAIN: usize = 9;
 
-/// The sweep's budget, as a part of the usual one.
-const EFFORT: f64 = 1.0;
+/// A program may have room for only so many threads, so a fault in a larger team is no finding.
+const USUAL_TEAM: i64 = 8;
+
+/// How much more work a run may take when it keeps the details of every access.
+const DETAIL: i64 = 30;
 
 /// The work that a run may take if it only looks for further pairs of lines.
-const SECOND_LOOK: i64 = 200_000;
+const SECOND_LOOK: i64 = 20_000;
 
 /// See `runtime/team.h` and `runtime/races.h`.
 #[derive(Clone, Copy)]
@@ -47,6 +50,8 @@ pub struct Search<'a> {
     pub went_parallel: bool,
     pub guards_cleared: bool,
     pub unordered: Option<Finding>,
+    /// A cell that was read before it was set, since when all such cells count as 0.
+    pub read_unset: Option<String>,
     session: &'a Session,
     pair: &'a Pair,
     checker: &'a Checker,
@@ -76,6 +81,7 @@ impl<'a> Search<'a> {
             went_parallel,
             guards_cleared,
             unordered,
+            read_unset: None,
             session,
             pair,
             checker,
@@ -89,12 +95,18 @@ impl<'a> Search<'a> {
         if variants.is_empty() {
             return Ok(None);
         }
+        let last = |sweep: &Sweep, kind| {
+            sweep.failure.as_ref()?.records.last().filter(|it| it.kind() == kind).cloned()
+        };
         let mut sweep = self.sweep(variants, effort, false)?;
-        if sweep
-            .failure
-            .as_ref()
-            .is_some_and(|failure| failure.records.iter().any(|record| record.kind() == "crowded"))
+        // A program's flags are often left unset, and work because they start as 0. That is no race.
+        if let Some(unset) =
+            last(&sweep, "uninitialised").filter(|it| it.has("cell") && is_program(self.pair))
         {
+            self.read_unset = Some(unset.text("cell").to_owned());
+            sweep = self.sweep(variants, effort, false)?;
+        }
+        if last(&sweep, "crowded").is_some() {
             sweep = self.sweep(variants, effort, true)?;
         }
         let is_supposed = variants[0].both;
@@ -111,9 +123,20 @@ impl<'a> Search<'a> {
 
     fn sweep(&mut self, variants: &[Variant], effort: f64, exact: bool) -> Result<Sweep> {
         let arguments = |&Variant { schedule: [size, deal, turns], data, trust, both }: &Variant| {
-            vec![size, deal, turns, data, trust, both.into(), self.lenient.into(), exact.into(), 0]
+            vec![
+                size,
+                deal,
+                turns,
+                data,
+                trust,
+                both.into(),
+                ((self.lenient || size > USUAL_TEAM) && !both).into(),
+                self.read_unset.is_some().into(),
+                exact.into(),
+                0,
+            ]
         };
-        let plan = Plan { variants: variants.iter().map(arguments).collect(), effort: EFFORT * effort };
+        let plan = Plan { variants: variants.iter().map(arguments).collect(), effort };
         let (session, checker) = (self.session, self.checker);
         let swept =
             run::sweep(session, self.pair, &plan, &mut |tier: Tier| match &self.built[tier as usize] {
@@ -163,6 +186,7 @@ impl<'a> Search<'a> {
         let mut races = |mut case: Case, exact: bool| -> Result<Vec<Record>> {
             (case.arguments[EXPLAIN], case.arguments[LENIENT]) = (1, 1);
             case.arguments[EXACT] |= i64::from(exact);
+            case.cap = (case.cap * DETAIL).min(UNCAPPED);
             Ok(runner.run(&case)?.records.into_iter().filter(|record| record.kind() == "race").collect())
         };
         let mut records = races(failure.case.clone(), false)?;

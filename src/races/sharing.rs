@@ -8,7 +8,7 @@ use crate::ir::{
     Callee, Clause, Construct, Directive, FunctionId, Home, Program, Stmt, StmtKind, Storage, VarId, walk,
 };
 use crate::kernel::Kernel;
-use crate::kernel::uses::Uses;
+use crate::kernel::uses::{Uses, holds};
 use crate::options::Math;
 use crate::parallel::{Expanded, Staleness, THREAD_QUERIES, Update, Work, stale_reads};
 use crate::verdict::Finding;
@@ -16,6 +16,8 @@ use crate::verdict::Finding;
 pub struct Sharing {
     /// For each function that may run beside other code, the objects that may be written meanwhile.
     pub contended: BTreeMap<FunctionId, BTreeSet<Origin>>,
+    /// The functions that a thread other than the first, or a task, may run.
+    pub beside: BTreeSet<FunctionId>,
     /// For each function that a SIMD loop calls, the objects that the loop writes.
     pub in_lanes: BTreeMap<FunctionId, BTreeSet<Origin>>,
     /// The objects that a thread may make for itself.
@@ -34,7 +36,7 @@ impl Sharing {
         let (mut contended, mut in_lanes) =
             (BTreeMap::<_, BTreeSet<_>>::new(), BTreeMap::<_, BTreeSet<_>>::new());
         let mut local = BTreeSet::new();
-        let functions = program.reachable(kernel.entry);
+        let functions = &expanded.functions;
         functions
             .iter()
             .for_each(|&id| local.extend(local_to_a_strand(program, id).into_iter().map(Origin::Var)));
@@ -47,14 +49,21 @@ impl Sharing {
         };
         // Where spawned work can outlast its block, there is no telling what runs beside it.
         let is_open = |directive: &Directive| {
-            directive.has(&Construct::CilkSpawn) || directive.has(&Construct::CilkFor)
+            let is_deferred = directive.clauses.iter().any(|clause| matches!(clause, Clause::Nowait));
+            directive.has(&Construct::CilkSpawn)
+                || directive.has(&Construct::CilkFor)
+                || (directive.has(&Construct::Target) && is_deferred)
         };
         if expanded.places.iter().any(|place| place.kind == Work::PosixThread || is_open(&place.directive)) {
             overlap(kernel.entry);
         }
         functions.iter().copied().filter(|&id| is_thread(program, id)).for_each(overlap);
+        let mut beside = BTreeSet::new();
+        for &id in functions.iter().filter(|&&id| is_thread(program, id)) {
+            beside.extend(reached(kernel, flow, &program.function(id).body).into_iter().chain([id]));
+        }
         let (mut seeds, mut tasks_ask) = (Vec::new(), false);
-        kernel.walk(&mut |stmt| {
+        expanded.walk(&mut |stmt| {
             seeds.extend(stmt.assigned().filter(|_| calls_any(stmt, &THREAD_QUERIES)).map(Node::Var));
             let StmtKind::Parallel(directive, body) = &stmt.kind else { return };
             if is_lane(directive) {
@@ -63,12 +72,13 @@ impl Sharing {
                     .into_iter()
                     .for_each(|id| in_lanes.entry(id).or_default().extend(&written));
             } else if directive.has(&Construct::Task) {
+                beside.extend(reached(kernel, flow, body));
                 walk_deep(kernel, flow, body, &mut |inner| tasks_ask |= calls_any(inner, &THREAD_QUERIES));
                 tasks_ask |= expanded.calls(|name| name == "lc_team_local");
             }
         });
         let (mut per_thread, mut unordered) = (BTreeSet::new(), None);
-        for &id in contended.keys().filter(|&&id| id != kernel.entry) {
+        for &id in &beside {
             let body = &program.function(id).body;
             walk(body, &mut |stmt| match stmt.kind {
                 StmtKind::Declare(var, _) => _ = per_thread.insert(Origin::Var(var)),
@@ -88,6 +98,7 @@ impl Sharing {
         }
         Sharing {
             contended,
+            beside,
             in_lanes,
             per_thread,
             bound: Influence::of(kernel, flow, seeds),
@@ -148,6 +159,12 @@ fn local_to_a_strand(program: &Program, id: FunctionId) -> BTreeSet<VarId> {
         }
     }
     let (body, mut marks) = (&program.function(id).body, Marks::new());
+    if !holds(
+        body,
+        &|stmt| matches!(stmt.kind, StmtKind::Declare(var, _) if program.var(var).home == Home::Memory),
+    ) {
+        return BTreeSet::new();
+    }
     collect(body, std::ptr::null(), &mut marks);
     let escaped = Uses::of(body).escaped;
     let is_own =

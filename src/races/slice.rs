@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use super::accesses::hollow;
 use super::influence::{Influence, entered, written};
 use super::library::{self, Needed};
 use crate::flow::{Flow, Node, Origin};
@@ -26,14 +27,19 @@ struct Slicer<'a> {
 }
 
 /// The slice, and the values that it needs.
-pub fn slice(kernel: &Kernel, flow: &Flow, unchecked: &Influence) -> Result<(Kernel, HashSet<Node>)> {
+pub fn slice(
+    kernel: &Kernel,
+    functions: &[FunctionId],
+    flow: &Flow,
+    unchecked: &Influence,
+) -> Result<(Kernel, HashSet<Node>)> {
     let (needed, kept, addressed, working) = Default::default();
     let mut slicer = Slicer { kernel, flow, unchecked, needed, kept, addressed, working };
-    let functions = kernel.program.reachable(kernel.entry);
+
     loop {
         let before = slicer.extent();
         for &id in functions.iter().rev() {
-            if slicer.mark(&kernel.program.function(id).body, id, false) {
+            if slicer.mark(&kernel.program.function(id).body, id, None) {
                 slicer.working.insert(id);
             }
         }
@@ -41,8 +47,8 @@ pub fn slice(kernel: &Kernel, flow: &Flow, unchecked: &Influence) -> Result<(Ker
             break;
         }
     }
-    let mut sliced = kernel.clone();
-    for id in functions {
+    let mut sliced = hollow(kernel);
+    for &id in functions {
         sliced.program.function_mut(id).body = slicer.copy(&kernel.program.function(id).body, id)?;
     }
     Ok((sliced, slicer.needed))
@@ -54,12 +60,13 @@ impl Slicer<'_> {
     }
 
     /// Keeps what the block needs so far, and says whether that is anything. `break` counts if its loop is kept.
-    fn mark(&mut self, block: &[Stmt], function: FunctionId, loop_is_kept: bool) -> bool {
+    fn mark(&mut self, block: &[Stmt], function: FunctionId, loop_is_kept: Option<bool>) -> bool {
         let mut any = false;
         for stmt in block.iter().rev() {
             let was_kept = self.kept.contains(&(stmt as *const _));
             let mut keeps = was_kept || self.is_needed(stmt, function, loop_is_kept);
-            let breaks_count = if matches!(stmt.kind, StmtKind::Loop(_)) { was_kept } else { loop_is_kept };
+            let breaks_count =
+                if matches!(stmt.kind, StmtKind::Loop(_)) { Some(was_kept) } else { loop_is_kept };
             if !self.is_unchecked_assertion(stmt) {
                 for inner in stmt.blocks().into_iter().rev() {
                     keeps |= self.mark(inner, function, breaks_count);
@@ -74,11 +81,11 @@ impl Slicer<'_> {
         any
     }
 
-    fn is_needed(&self, stmt: &Stmt, function: FunctionId, loop_is_kept: bool) -> bool {
+    fn is_needed(&self, stmt: &Stmt, function: FunctionId, loop_is_kept: Option<bool>) -> bool {
         let sets_needed = written(self.flow, stmt).iter().any(|node| self.needed.contains(node));
         match &stmt.kind {
             StmtKind::Call { callee: Callee::Runtime(name), .. } if &**name == "lc_team_poll" => {
-                loop_is_kept || self.working.contains(&function)
+                loop_is_kept.unwrap_or(self.working.contains(&function))
             }
             StmtKind::Call { callee: Callee::Runtime(name), result, .. } => {
                 sets_needed || result.is_none() || !is_query(name)
@@ -90,7 +97,7 @@ impl Slicer<'_> {
             StmtKind::Call { .. } => {
                 sets_needed || entered(self.flow, stmt).iter().any(|id| self.working.contains(id))
             }
-            StmtKind::Break | StmtKind::Continue => loop_is_kept,
+            StmtKind::Break | StmtKind::Continue => loop_is_kept == Some(true),
             StmtKind::Return(_) | StmtKind::Goto(_) | StmtKind::Label(_) => {
                 self.working.contains(&function) || self.needed.contains(&Node::Result(function))
             }
