@@ -250,7 +250,8 @@ static void list(lc_ptr cell, enum disagreement how, lc_print observed, lc_print
   lc_ptr *named = listed[listed_count - 1].named;
   /* The two parts of a complex number are one cell. */
   static lc_ptr last;
-  int is_second_part = *count && cell - last == (lc_ptr)unit / 2 && object->origin->layout && object->origin->layout->leaves == 1;
+  int is_second_part = *count && cell - last == (lc_ptr)unit / 2 && object->origin->layout &&
+                       object->origin->layout->leaves == 1;
   last = cell;
   if (is_second_part && lc_offset(cell) % unit)
     return;
@@ -301,7 +302,8 @@ static int writer_of(lc_ptr cell)
 
 static void report_outputs(void)
 {
-  static const char *const kinds[] = {"", "unknown-pointer", "maybe-unset-in-reference", "maybe-unset", "differs", "unset"};
+  static const char *const kinds[] = {
+      "", "unknown-pointer", "maybe-unset-in-reference", "maybe-unset", "differs", "unset"};
   lc_ptr expected = lc_object_of(outcome.cell)->twin + lc_offset(outcome.cell);
   if (lc_tracing)
     each_output(blame);

@@ -31,7 +31,8 @@ static int evaluate(enum lc_type type, const char *name, int count, const lc_pri
       if (type == LC_F64)
         *result = lc_floating(count == 1 ? evaluated[i].one(x) : evaluated[i].two(x, y));
       else
-        *result = lc_floating(count == 1 ? evaluated[i].one_float((float)x) : evaluated[i].two_float((float)x, (float)y));
+        *result = lc_floating(count == 1 ? evaluated[i].one_float((float)x)
+                                         : evaluated[i].two_float((float)x, (float)y));
       return 1;
     }
   return 0;

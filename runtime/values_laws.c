@@ -65,7 +65,8 @@ static int implies(uint64_t assumed, uint64_t condition, int *steps)
     int holds = choice[2] == excluded;
     uint64_t outer = holds ? choice[0] : lc_field_sub(lc_keys.one, choice[0]);
     uint64_t inner = lc_untagged(LC_I1, choice[holds ? 1 : 2]);
-    if (implies(outer, condition, steps) || implies(negated ? lc_field_sub(lc_keys.one, inner) : inner, condition, steps))
+    inner = negated ? lc_field_sub(lc_keys.one, inner) : inner;
+    if (implies(outer, condition, steps) || implies(inner, condition, steps))
       return 1;
   }
   return 0;

@@ -381,7 +381,8 @@ void lc_copy_prints(lc_ptr to, lc_ptr from, long bytes, int site)
     fill(to, lc_shadow_of(from)->blank, bytes, site);
   } else if (!lc_speculating && !lc_tracing && lc_prepare(type, from, 0, bytes) && lc_prepare(type, to, 0, bytes)) {
     /* The two may be one object, which preparing the second has just left whole. */
-    memmove(lc_cells(type, to, 0, bytes), lc_cells(type, from, 0, bytes), (bytes >> lc_shift_of(type)) * sizeof(lc_print));
+    long count = bytes >> lc_shift_of(type);
+    memmove(lc_cells(type, to, 0, bytes), lc_cells(type, from, 0, bytes), count * sizeof(lc_print));
   } else if (to > from && to - from < (lc_ptr)bytes) {
     lc_ptr between = lc_allocate(&buffer, bytes, 0);
     copy_pieces(between, from, bytes, site);

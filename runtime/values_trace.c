@@ -159,7 +159,8 @@ static void describe(char *text, int side, lc_print value, int depth, int is_ope
   }
   enum lc_operator op = lc_operator_in(term->code);
   int is_call = op == LC_CALL || op == LC_MIN || op == LC_MAX, brackets = is_call || (infixes[op] && is_operand);
-  append(text, op == LC_CALL ? term->name : op == LC_CONVERT ? casts[lc_type_in(term->code)] : infixes[op] ? "" : prefixes[op]);
+  if (!infixes[op])
+    append(text, op == LC_CALL ? term->name : op == LC_CONVERT ? casts[lc_type_in(term->code)] : prefixes[op]);
   append(text, brackets ? "(" : "");
   for (unsigned i = 0; i < term->operands; i++) {
     append(text, i == 0 ? "" : is_call ? ", " : i == 1 ? infixes[op] : " : ");
