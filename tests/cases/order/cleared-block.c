@@ -1,4 +1,4 @@
-// run: check % % --function plain=changed
+// run: check % % --function plain=changed --engine order
 // verdict: wrong
 // says: sums[0] still holds no value
 #include <stdlib.h>
