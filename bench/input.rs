@@ -25,7 +25,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         "| KB | CPU s | s for each MB | peak MB | MB for each MB |\n| ---: | ---: | ---: | ---: | ---: |"
     );
     // The peak only grows, so the sizes go up.
-    for kilobytes in [300, 1000, 3000] {
+    for kilobytes in [150, 500, 1500] {
         fs::write(&large, tiled(kilobytes * 1000)?)?;
         let before = cpu_seconds()?;
         let verdict = loopcheck::check(&small, &large, &options);
@@ -44,7 +44,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 fn tiled(bytes: usize) -> Result<String, Box<dyn Error>> {
     let nest = |outer: &str, seed: usize| {
-        (1..5).fold("n".to_owned(), |inner, k| format!("{outer}({inner},floord({}*t+n-{seed},32))", 16 * k))
+        let first = format!("floord(16*t+n-{seed},32)");
+        (1..4).fold(first, |inner, k| format!("{outer}({inner},{}*t-n+{seed})", 16 * k))
     };
     let mut text = format!("{MACROS}void kernel(int n, int t, double A[n][n]) {{\n  int i, j;\n");
     while text.len() < bytes {

@@ -176,5 +176,6 @@ impl<'a> Lower<'a> {
 }
 
 fn is_spawn(expression: &Node<Expression>) -> bool {
-    matches!(&expression.node, Expression::UnaryOperator(unary) if matches!(prefixed(&unary.node), Some((SPAWN, _))))
+    let Expression::UnaryOperator(unary) = &expression.node else { return false };
+    matches!(prefixed(&unary.node), Some((SPAWN, _)))
 }

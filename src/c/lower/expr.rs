@@ -367,6 +367,9 @@ fn marked<'a>(expression: &'a Node<Expression>, prefix: &str) -> Option<&'a str>
 }
 
 fn is_void(name: &TypeName) -> bool {
-    let void = |s: &Node<_>| matches!(&s.node, SpecifierQualifier::TypeSpecifier(ty) if ty.node == TypeSpecifier::Void);
+    let void = |specifier: &Node<_>| match &specifier.node {
+        SpecifierQualifier::TypeSpecifier(ty) => ty.node == TypeSpecifier::Void,
+        _ => false,
+    };
     name.declarator.is_none() && name.specifiers.iter().any(void)
 }

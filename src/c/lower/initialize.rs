@@ -278,6 +278,7 @@ impl<'a> Lower<'a> {
 
 /// Whether `value` is a string literal, and `place` an array of characters.
 fn is_text(place: &Operand, value: &Operand) -> bool {
-    matches!(&place.ty.shape, Shape::Array(element, _) if matches!(element.scalar(), Some(Ty::Int { bits: 8, .. })))
+    let Shape::Array(element, _) = &place.ty.shape else { return false };
+    matches!(element.scalar(), Some(Ty::Int { bits: 8, .. }))
         && matches!(value.form, Form::Memory(Expr { kind: ExprKind::String(_), .. }))
 }
