@@ -19,6 +19,10 @@ const ENGINE: &str = "prove";
 /// The most points of sizes that one search for a witness runs.
 const MAX_CANDIDATES: usize = 12;
 
+/// isl's operations for a first try at the general proof, and for the last.
+const BRIEF: u64 = 1_000_000;
+const THOROUGH: u64 = 60_000_000;
+
 pub fn prove(session: &Session, pair: &Pair) -> Result<Verdict> {
     match poly::watched(session, || decide(session, pair)) {
         Err(Stop::Undecided(finding)) => {
@@ -44,11 +48,17 @@ fn decide(session: &Session, pair: &Pair) -> Result<Verdict> {
         None => Vec::new(),
     };
     // The general proof is quick for small programs, and says more. For large ones a witness comes cheaper.
-    let unequal = match unless_too_hard(problem.equivalence(2))? {
+    let unequal = match unless_too_hard(problem.equivalence(BRIEF))? {
         Some(unequal) => unequal,
         None => match search.witness(&suspected)? {
             Some(verdict) => return search.explained(verdict, &suspected),
-            None => problem.equivalence(100)?,
+            None => match problem.equivalence(THOROUGH) {
+                Err(Stop::Undecided(reason)) => {
+                    gaps.push(Gap { sizes: problem.sizes().clone(), finding: *reason });
+                    return search.conclude(&[gaps, suspected].concat());
+                }
+                other => other?,
+            },
         },
     };
     if !unequal.is_empty()
@@ -87,7 +97,7 @@ fn check_writes(session: &Session, pair: &Pair) -> Result<()> {
 
 fn unless_too_hard<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
-        Err(Stop::Undecided(finding)) if finding.kind == TOO_HARD => Ok(None),
+        Err(Stop::Undecided(finding)) if [TOO_HARD, poly::FAILED].contains(&finding.kind) => Ok(None),
         other => other.map(Some),
     }
 }

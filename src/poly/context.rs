@@ -15,6 +15,9 @@ use crate::verdict::{Finding, Result, Stop};
 /// The kind of the finding that says that a budget of [`bounded`] ran out.
 pub const TOO_HARD: &str = "too-hard";
 
+/// The kind of the finding for any other failure of isl.
+pub const FAILED: &str = "isl";
+
 /// Runs `work`, and makes isl fail as soon as the session's time is up or a signal comes.
 pub fn watched<T>(session: &Session, work: impl FnOnce() -> Result<T>) -> Result<T> {
     if WATCHED.replace(true) {
@@ -59,7 +62,7 @@ pub fn bounded<T>(operations: u64, work: impl FnOnce() -> Result<T>) -> Result<T
 /// As [`bounded`], but `None` if the work could not be done, so that the caller can try another way.
 pub fn attempt<T>(operations: u64, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
     match bounded(operations, work) {
-        Err(Stop::Undecided(finding)) if [TOO_HARD, "isl"].contains(&finding.kind) => Ok(None),
+        Err(Stop::Undecided(finding)) if [TOO_HARD, FAILED].contains(&finding.kind) => Ok(None),
         other => other.map(Some),
     }
 }
@@ -93,7 +96,7 @@ pub(super) fn failure() -> Stop {
         QUOTA => Finding::new(TOO_HARD, "the integer sets of this program are too complex").undecided(),
         _ => {
             let message = message.as_deref().unwrap_or("no result");
-            Finding::new("isl", format!("a computation on integer sets failed: {message}")).undecided()
+            Finding::new(FAILED, format!("a computation on integer sets failed: {message}")).undecided()
         }
     })
 }

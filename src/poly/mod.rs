@@ -17,7 +17,7 @@ mod map;
 mod polynomial;
 mod set;
 
-pub use context::{TOO_HARD, attempt, bounded, watched};
+pub use context::{FAILED, TOO_HARD, attempt, bounded, watched};
 pub use count::Count;
 pub use evaluate::{Formula, Membership};
 use ffi::{isl, object};

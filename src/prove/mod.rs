@@ -3,8 +3,9 @@
 //! Both become models, and the models one dependence graph. A program that only reorders has a short proof
 //! (`reorder`). Any other is compared from the outputs back, by the method of Verdoolaege, Palkovic, Bruynooghe,
 //! Janssens and Catthoor (*Experience with Widening based Equivalence Checking in Realistic Multimedia Systems*),
-//! over the normal forms of Banerjee, Mandal and Sarkar's checker for recurrences. Parallel constructs are then
-//! shown not to matter, by the two rules of the coloured-ADDG method.
+//! over the normal forms of Banerjee, Mandal and Sarkar (*Translation Validation of Loop and Arithmetic
+//! Transformations in the Presence of Recurrences*). Parallel constructs are shown not to matter by the two rules
+//! of Banerjee's *Data-Race Detection: The Missing Piece for an End-to-End Semantic Equivalence Checker*.
 //!
 //! It departs from the papers in two ways. Samples, not backtracking, choose among orders of operands and among
 //! widenings; they can cost a proof but never make one. And the result is one table that is checked to be
@@ -41,6 +42,7 @@ use crate::session::Session;
 use crate::verdict::{Finding, Result};
 
 /// What is not proved, and the sizes to look for a witness at.
+#[derive(Clone)]
 pub struct Gap {
     pub sizes: Set,
     pub finding: Finding,
@@ -55,7 +57,7 @@ pub struct Problem<'a> {
     sizes: Set,
 }
 
-/// isl's operations for one part of a proof.
+/// isl's operations for each part of a proof but the general one.
 const BUDGET: u64 = 400_000_000;
 
 impl<'a> Problem<'a> {
@@ -102,15 +104,19 @@ impl<'a> Problem<'a> {
         poly::bounded(BUDGET, || reorder::attempt(self.session, &self.graph()?, &self.sizes))
     }
 
-    /// The general proof, with a part of the usual budget.
-    pub fn equivalence(&self, percent: u64) -> Result<Vec<Gap>> {
-        poly::bounded(BUDGET / 100 * percent, || {
+    /// The general proof, within a budget of isl's operations.
+    pub fn equivalence(&self, budget: u64) -> Result<Vec<Gap>> {
+        poly::bounded(budget, || {
             let (mut graph, mut outputs) = (self.graph()?, Vec::new());
             for array in self.outputs() {
                 outputs.extend(Output::new(&mut graph, array, &self.sizes)?);
             }
             outputs::prove(self.session, &graph, &outputs, &self.sizes)
         })
+    }
+
+    pub fn sizes(&self) -> &Set {
+        &self.sizes
     }
 
     /// The sizes that a proof covers, as a condition; `None` if there are no sizes.

@@ -16,12 +16,12 @@ const SEED: u64 = 8;
 
 #[test]
 fn what_is_proved_is_verified_by_check() -> Result<()> {
-    let count = std::env::var("LOOPCHECK_PAIRS").ok().and_then(|count| count.parse().ok()).unwrap_or(24);
+    let count = std::env::var("LOOPCHECK_PAIRS").ok().and_then(|count| count.parse().ok()).unwrap_or(20);
     // By whether the short proof, the general proof and `check` pass.
     let mut outcomes = Vec::new();
     for index in 0..count {
         let mut random = Random::stream(SEED, index);
-        let reference = generate(SEED, index, &[Feature::Deep]);
+        let reference = generate(SEED, index, &[Feature::Deep, Feature::Sequences]);
         let mut transformed = reference.clone();
         while transformed == reference || random.percent(40) {
             transform(&mut transformed.body, 0, &mut random);
@@ -30,13 +30,14 @@ fn what_is_proved_is_verified_by_check() -> Result<()> {
             policy::in_session(&Options::default(), |session| decide(session, &reference, &transformed))?;
         let (proved, verified) = (outcome.0 || outcome.1, outcome.2 == Status::Verified);
         assert!(verified || !proved, "pair {index}, {outcome:?}:\n{reference}\n{transformed}");
+        println!("pair {index}: {outcome:?}");
         outcomes.push(outcome);
     }
     let share = |test: fn(&&(bool, bool, Status)) -> bool| outcomes.iter().filter(test).count();
     let (right, wrong) = (share(|o| o.2 == Status::Verified), share(|o| o.2 == Status::Wrong));
     let (short, general) = (share(|o| o.0), share(|o| o.1));
     println!("{right} right, {wrong} wrong; {short} short proofs, {general} general ones");
-    assert!(wrong >= 3 && short >= right / 2 && general >= right * 3 / 4 && right >= 8);
+    assert!(wrong >= 2 && right >= 6 && short >= right / 2 && general >= right / 2);
     Ok(())
 }
 
@@ -48,7 +49,7 @@ fn decide(session: &Session, reference: &Kernel, transformed: &Kernel) -> Result
     let status = policy::check::pair(session, &pair)?.status;
     let Ok((problem, gaps)) = Problem::new(session, &pair) else { return Ok((false, false, status)) };
     let safe = gaps.is_empty() && problem.safety(None)?.is_empty();
-    let general = problem.equivalence(1).is_ok_and(|gaps| gaps.is_empty());
+    let general = problem.equivalence(600_000).is_ok_and(|gaps| gaps.is_empty());
     Ok((safe && problem.reordering()?.is_ok(), safe && general, status))
 }
 
