@@ -157,7 +157,4 @@ LC_STAMPS(16, unsigned short)
 LC_STAMPS(32, unsigned)
 LC_STAMPS(64, unsigned long)
 
-/* Whether a parameter of a nest is so small that neither the nest nor its bulk check wraps around. */
-#define LC_MODERATE(value) ((unsigned long)(value) + (1 << 24) <= 2 << 24)
-
 #endif

@@ -51,7 +51,8 @@ const ORDER_H: &str = include_str!("../../runtime/order.h");
 const ORDER_C: &str = include_str!("../../runtime/order.c");
 const CASE_H: &str = include_str!("../../runtime/order_case.h");
 const RUNS_H: &str = include_str!("../../runtime/order_runs.h");
-const RUNTIME: [&str; 2] = ["order.c", "order_case.c"];
+const FACES_H: &str = include_str!("../../runtime/order_faces.h");
+const RUNTIME: [&str; 3] = ["order.c", "order_case.c", "order_faces.c"];
 
 /// How many words of checks are expanded in place, in each tier.
 const QUICK_ROOM: usize = 64;
@@ -136,12 +137,11 @@ impl<'a> Checker<'a> {
         let widths = if narrow { self.reference.narrow()? } else { self.reference.wide() };
         let mut weaver = self.weaver(Shapes::new(TUNED_ROOM), Some(Runs::new(&widths.bytes)));
         let &Checker { session, reference, objects, operations, .. } = self;
-        weaver.tiles =
-            Tiles::plan(&Known { session, reference, widths: &widths.bytes, objects, operations })?;
+        weaver.tiles = Tiles::plan(&Known { session, reference, objects, operations })?;
         let (mut tables, metered) = (Tables::default(), self.session.options.tuned == Tuned::Always);
         let kernel = self.kernel(Style { metered, ..Style::default() }, &mut tables, &mut weaver)?;
         let text = [
-            headers(&[ORDER_H, CASE_H, poly::c::HEADER, RUNS_H]),
+            headers(&[ORDER_H, CASE_H, poly::c::HEADER, RUNS_H, FACES_H]),
             self.reference.text(&widths, Host::Harness)?,
             weaver.shapes.definitions("static "),
             weaver.runs.as_ref().map_or(Ok(String::new()), |runs| runs.definitions(self.reference))?,

@@ -61,7 +61,9 @@ impl Weave for Weaver<'_> {
         if let Some(check) = self.tiles.take(stmt) {
             let arguments = out.arguments(self, &check.arguments)?;
             out.open(format!("if (!{}({arguments}))", check.function));
+            let runs = self.runs.take_if(|_| check.is_sure);
             out.statement(self, stmt)?;
+            self.runs = self.runs.take().or(runs);
             out.close();
         } else if let Some(operation) = self.operations.get(stmt) {
             self.operation(out, stmt, operation)?;

@@ -15,6 +15,7 @@ mod ffi;
 mod function;
 mod map;
 mod polynomial;
+mod polytope;
 mod set;
 
 pub use context::{FAILED, TOO_HARD, attempt, bounded, watched};
@@ -22,6 +23,7 @@ pub use count::Count;
 pub use evaluate::{Formula, Membership};
 use ffi::{isl, object};
 pub use polynomial::Polynomial;
+pub use polytope::Inequality;
 
 use crate::verdict::Result;
 

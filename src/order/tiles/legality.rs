@@ -91,11 +91,17 @@ impl States {
         let mut dependences = BTreeMap::new();
         for (source, from, instance) in matches() {
             unite(&mut piece.instances, from, instance.range(), Set::union);
+            let mut successors = BTreeMap::new();
             for (sink, to, other) in matches() {
                 let dependence = dependences.entry((from, to)).or_insert_with(|| self.dependence(from, to));
-                if let Some(dependence) = dependence {
-                    let pairs = instance.apply_range(dependence).apply_range(&other.reverse());
-                    piece.doubt(&pairs.intersect(&nest.before(sink, source)?.reverse()).wrap())?;
+                let Some(dependence) = dependence else { continue };
+                let successors = successors.entry(to).or_insert_with(|| instance.apply_range(dependence));
+                for pairs in other.apply_range(&successors.reverse()).basic_maps()? {
+                    if !pairs.is_empty()? {
+                        piece.doubt(
+                            &Map::from_basic_map(&pairs).intersect(&nest.before(sink, source)?).wrap(),
+                        )?;
+                    }
                 }
             }
         }

@@ -11,11 +11,14 @@
 //! leaving states. In any other case nothing is stored and the nest runs with its usual checks, which alone
 //! report faults. Nests with scalar temporaries, or versions that are not affine, always do.
 
+mod faces;
 mod legality;
 mod live;
 mod nest;
 mod skeleton;
 mod surface;
+#[cfg(test)]
+mod tests;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
@@ -40,8 +43,6 @@ use crate::verdict::{Result, Stop};
 pub struct Known<'a> {
     pub session: &'a Session,
     pub reference: &'a Reference<'a>,
-    /// By array, the bytes in a version.
-    pub widths: &'a [u32],
     pub objects: &'a Objects,
     pub operations: &'a Operations,
 }
@@ -58,18 +59,21 @@ pub struct Tiles {
 pub struct Check {
     pub function: String,
     pub arguments: Vec<Expr>,
+    /// Only a fault elsewhere can make it fail, so the nest's other checks need not be fast.
+    pub is_sure: bool,
 }
 
 /// Below this many operations, the vector code is done before the analysis would be.
 const LEAST_WORK: i64 = 300_000_000;
 
-/// The analysis of a nest costs about the square of its operations, as they stand in the text. This is the most for
-/// all nests together at the least work, and it grows with the work.
-const ALLOWANCE: f64 = 40.0;
-const MOST_ALLOWANCE: f64 = 2000.0;
+/// A unit of [`Candidate::cost`] is allowed for this many operations, which the vector code would check in about
+/// half its time; within these limits.
+const WORK_PER_UNIT: i64 = 5_000_000;
+const LEAST_ALLOWANCE: u64 = 200;
+const MOST_ALLOWANCE: u64 = 20_000;
 
-/// In isl's operations, for each unit of that cost.
-const EFFORT: u64 = 200_000;
+/// The most of isl's operations for a unit.
+const EFFORT: u64 = 30_000;
 
 impl Tiles {
     /// A nest that is too hard is left alone, silently.
@@ -78,40 +82,25 @@ impl Tiles {
         let Reference { scop, writers, versions: Some(versions), .. } = known.reference else {
             return Ok(tiles);
         };
-        let Some((sizes, mut allowance)) = known.demand()? else { return Ok(tiles) };
-        let Some(states) = poly::attempt(10 * EFFORT, || States::of(scop, writers, versions))? else {
+        let Some((sizes, allowance)) = known.demand()? else { return Ok(tiles) };
+        let Some(states) = poly::attempt(LEAST_ALLOWANCE * EFFORT, || States::of(scop, writers, versions))?
+        else {
             return Ok(tiles);
         };
-        let mut done = BTreeSet::new();
+        let mut planner = Planner { known, states, sizes, allowance };
+        let deepest = scop.statements.iter().map(|statement| statement.loops.len()).max().unwrap_or(0);
         for candidate in known.candidates() {
-            let cost = candidate.operations.pow(2);
-            if cost as f64 > allowance || candidate.outer.iter().any(|outer| done.contains(outer)) {
+            // Beside a nest of the full depth, a shallower one is an edge, and holds little of the work.
+            let is_edge = candidate.depth < deepest && !tiles.checks.is_empty();
+            if is_edge || candidate.outer.iter().any(|outer| tiles.checks.contains_key(outer)) {
                 continue;
             }
-            let Some(skeleton) = Skeleton::of(known, candidate.nest) else { continue };
-            if skeleton
-                .parameters
-                .iter()
-                .any(|(_, value)| candidate.unset.iter().any(|&var| value.mentions(var)))
-            {
-                continue;
-            }
-            let function = format!("lc_nest_{}", tiles.checks.len());
-            let analysis = poly::bounded(EFFORT * (cost as u64 + 4), || {
-                let Some(nest) = Nest::of(known, &skeleton)? else { return Ok(None) };
-                allowance -= cost as f64;
-                let Some(piece) = states.piece(&nest)? else { return Ok(None) };
-                if !repays(&states, &nest, &piece, &sizes)? {
-                    return Ok(None);
-                }
-                Ok(Some((surface::definition(known, &states, &nest, piece, &function)?, nest.parameters)))
-            });
+            let (cost, function) = (candidate.cost(), format!("lc_nest_{}", tiles.checks.len()));
+            let analysis = poly::bounded(EFFORT * cost, || planner.analyse(&candidate, function));
             match analysis {
-                Ok(Some((definition, parameters))) => {
+                Ok(Some((check, definition))) => {
                     tiles.definitions += &definition;
-                    let arguments = parameters.into_iter().map(|(_, value)| value).collect();
-                    tiles.checks.insert(std::ptr::from_ref(candidate.nest), Check { function, arguments });
-                    done.insert(std::ptr::from_ref(candidate.nest));
+                    tiles.checks.insert(std::ptr::from_ref(candidate.nest), check);
                 }
                 Ok(None) | Err(Stop::Undecided(_) | Stop::Refused(_)) => known.session.proceed()?,
                 Err(stop) => return Err(stop),
@@ -126,6 +115,59 @@ impl Tiles {
     }
 }
 
+struct Planner<'a> {
+    known: &'a Known<'a>,
+    states: States,
+    /// The sizes that matter most.
+    sizes: Set,
+    /// What is left, in units of [`Candidate::cost`].
+    allowance: u64,
+}
+
+impl Planner<'_> {
+    /// The check of a nest, and the definition of its function.
+    fn analyse(&mut self, candidate: &Candidate, function: String) -> Result<Option<(Check, String)>> {
+        let affordable = candidate.cost() <= self.allowance;
+        let Some(skeleton) = affordable.then(|| Skeleton::of(self.known, candidate.nest)).flatten() else {
+            return Ok(None);
+        };
+        let may_be_unset = |value: &Expr| candidate.unset.iter().any(|&var| value.mentions(var));
+        if skeleton.parameters.iter().any(|(_, value)| may_be_unset(value)) {
+            return Ok(None);
+        }
+        self.allowance -= 1;
+        let Some(mut nest) = Nest::of(self.known, &skeleton)? else { return Ok(None) };
+        self.allowance -= candidate.cost() - 1;
+        let Some(piece) = self.states.piece(&nest)? else { return Ok(None) };
+        let unshifted = nest.context.fix_si(Dim::Param, nest.shift, 0).intersect(&self.sizes);
+        let is_outermost = nest.parameters.is_empty() && self.repays(&piece, &unshifted)?;
+        if is_outermost {
+            nest.fix_shift();
+        } else if !self.repays(&piece, &nest.context.intersect(&self.sizes))? {
+            return Ok(None);
+        }
+        let is_forced = self.known.session.options.tuned == Tuned::Always;
+        let is_sure =
+            is_outermost && !is_forced && unshifted.is_disjoint(&piece.all_doubts(&nest.context))?;
+        let definition = surface::definition(self.known, &self.states, &nest, &piece, &function)?;
+        let arguments = nest.parameters.into_iter().map(|(_, value)| value).collect();
+        Ok(definition.map(|definition| (Check { function, arguments, is_sure }, definition)))
+    }
+
+    /// Whether the nest can pass at these parameters while it writes a cell twice. If not, its surface is its volume.
+    fn repays(&self, piece: &Piece, parameters: &Set) -> Result<bool> {
+        let doubts = piece.all_doubts(parameters);
+        for made in self.states.made(piece).values() {
+            let twice =
+                made.intersect(&made.preimage_multi_aff(&later(made, 1))).intersect_params(parameters);
+            if !twice.params().remove_unknown_divs().is_subset(&doubts)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
 /// A loop with loops in it, which leaves no register for later code to read.
 struct Candidate<'a> {
     nest: &'a Stmt,
@@ -137,6 +179,15 @@ struct Candidate<'a> {
     unset: BTreeSet<VarId>,
 }
 
+impl Candidate<'_> {
+    /// What its analysis takes, in units of about 5 ms: each operation has a surface, and each pair an order. The
+    /// surface of a tile has many more faces than that of an outermost nest.
+    fn cost(&self) -> u64 {
+        let operations = self.operations as u64;
+        operations * (operations / 4 + if self.outer.is_empty() { 6 } else { 40 })
+    }
+}
+
 impl<'a> Known<'a> {
     /// The name in the model of the size that an expression always equals.
     fn size(&self, value: &Expr) -> Option<String> {
@@ -146,9 +197,9 @@ impl<'a> Known<'a> {
     }
 
     /// The sizes of the longest run that is asked for, and the analysis that it repays; `None` if it repays none.
-    fn demand(&self) -> Result<Option<(Set, f64)>> {
+    fn demand(&self) -> Result<Option<(Set, u64)>> {
         if self.session.options.tuned == Tuned::Always {
-            return Ok(Some((self.reference.scop.context.clone(), 4.0 * ALLOWANCE)));
+            return Ok(Some((self.reference.scop.context.clone(), 2 * LEAST_ALLOWANCE)));
         }
         let Some(instances) = model::instances(self.reference.scop)? else { return Ok(None) };
         let (interface, mut longest) = (&self.reference.pair.interface, None);
@@ -167,7 +218,8 @@ impl<'a> Known<'a> {
                 }
             }
         }
-        Ok(longest.map(|sizes| (sizes, MOST_ALLOWANCE.min(ALLOWANCE * most as f64 / LEAST_WORK as f64))))
+        Ok(longest
+            .map(|sizes| (sizes, ((most / WORK_PER_UNIT) as u64).clamp(LEAST_ALLOWANCE, MOST_ALLOWANCE))))
     }
 
     /// The deepest first, so a nest comes before those in it, and of those the simplest, as a full tile is.
@@ -215,16 +267,4 @@ impl<'a> Known<'a> {
         });
         depths.fold(0, usize::max)
     }
-}
-
-/// Whether the nest can pass at these sizes while it writes some cell twice. If not, its surface is its volume.
-fn repays(states: &States, nest: &Nest, piece: &Piece, sizes: &Set) -> Result<bool> {
-    let doubts = piece.all_doubts(&nest.context);
-    for made in states.made(piece).values() {
-        let twice = made.intersect(&made.preimage_multi_aff(&later(made, 1))).intersect_params(sizes);
-        if !twice.params().remove_unknown_divs().is_subset(&doubts)? {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }

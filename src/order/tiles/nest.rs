@@ -12,13 +12,15 @@ use crate::poly::{Aff, Dim, Map, PwAff, Set, Space, Val};
 use crate::verdict::Result;
 
 /// The name of the parameter that shifts guessed iterators.
-pub const SHIFT: &str = "lc_shift";
+const SHIFT: &str = "lc_shift";
 
 pub struct Nest {
     /// The parameters that are not sizes of the reference: each one's name in isl and in C, and its value.
     pub parameters: Vec<(String, Expr)>,
     /// The parameters that all else speaks of.
     pub context: Set,
+    /// Where [`SHIFT`] is among them.
+    pub shift: usize,
     /// Parameters at which the model of the nest is not exact.
     pub unsure: Vec<Set>,
     pub operations: Vec<Operation>,
@@ -39,7 +41,7 @@ pub struct Operation {
 
 pub struct Loop {
     name: String,
-    step: i64,
+    pub step: i64,
     /// If it is relaxed, the parameter whose multiples are the iterations that really run.
     pub stride: Option<usize>,
 }
@@ -62,6 +64,9 @@ impl Nest {
         }
         let space = Space::with_params(&[&names[..], &[SHIFT.into()]].concat())
             .align_params(&known.reference.scop.context.space());
+        let count = space.dim(Dim::Param)?;
+        let position =
+            |name: &str| (0..count).find(|&at| space.dim_name(Dim::Param, at).as_deref() == Some(name));
         let rename = |set: &Set| {
             let named = names
                 .iter()
@@ -75,15 +80,20 @@ impl Nest {
         for &(counter, step) in &skeleton.relaxed {
             let found = scop.loops.iter().position(|it| it.iterator == Some(counter) && it.step == 1);
             let step = vars.iter().position(|&var| var == step).map(|at| &names[at]);
-            let stride =
-                (0..space.dim(Dim::Param)?).find(|&at| space.dim_name(Dim::Param, at).as_ref() == step);
+            let stride = step.and_then(|name| position(name));
             let (Some(found), Some(stride)) = (found, stride) else { return Ok(None) };
             loops[found].stride = Some(stride);
             context = context.lower_bound_si(Dim::Param, stride, 1);
         }
         let unsure = scop.hazards(&|_| false)?.iter().map(|hazard| rename(&hazard.sizes)).collect();
-        let mut nest =
-            Nest { parameters, context: context.coalesce(), unsure, operations: Vec::new(), loops };
+        let mut nest = Nest {
+            parameters,
+            shift: position(SHIFT).expect("it has just been added"),
+            context: context.coalesce(),
+            unsure,
+            operations: Vec::new(),
+            loops,
+        };
         // The deepest statements show best which loop is which, so they guess first.
         let mut statements: Vec<_> = scop.statements.iter().collect();
         statements.sort_by_key(|statement| std::cmp::Reverse(statement.loops.len()));
@@ -112,6 +122,12 @@ impl Nest {
             nest.operations.push(operation);
         }
         Ok(Some(nest))
+    }
+
+    /// Gives up every shift but 0.
+    pub fn fix_shift(&mut self) {
+        self.context = self.context.fix_si(Dim::Param, self.shift, 0);
+        self.operations.iter_mut().for_each(|operation| operation.is_guessed = false);
     }
 
     /// From each iteration of `first` to those of `second` that run later. Two iterations of a relaxed loop that
@@ -187,9 +203,7 @@ impl Nest {
         }
         let pairs = instances.align_params(&self.context.space()).wrap();
         let space = pairs.space();
-        let shift =
-            (0..space.dim(Dim::Param)?).find(|&at| space.dim_name(Dim::Param, at).as_deref() == Some(SHIFT));
-        let shift = Aff::variable(&space, Dim::Param, shift.expect("the context has it"));
+        let shift = Aff::variable(&space, Dim::Param, self.shift);
         let step = Val::int(reference.loops[statement.loops[open]].step);
         let before = self.before(operation, operation)?;
         for guess in guesses.iter().cloned().chain(self.candidates(operation)?).collect::<Vec<_>>() {
