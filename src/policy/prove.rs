@@ -48,7 +48,7 @@ fn decide(session: &Session, pair: &Pair) -> Result<Verdict> {
         None => Vec::new(),
     };
     // The general proof is quick for small programs, and says more. For large ones a witness comes cheaper.
-    let unequal = match unless_too_hard(problem.equivalence(BRIEF))? {
+    let unequal = match unless_too_hard(poly::briefly(session, || problem.equivalence(BRIEF)))? {
         Some(unequal) => unequal,
         None => match search.witness(&suspected)? {
             Some(verdict) => return search.explained(verdict, &suspected),

@@ -59,6 +59,26 @@ pub fn bounded<T>(operations: u64, work: impl FnOnce() -> Result<T>) -> Result<T
     result
 }
 
+/// Runs `work` for a short time at most, and fails as [`bounded`] does after that. An operation on very large
+/// coefficients can take far longer than most, so a count alone does not make a first try brief.
+pub fn briefly<T>(session: &Session, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let ctx = current() as usize;
+    let result = thread::scope(|scope| {
+        let (_working, done) = mpsc::channel::<()>();
+        thread::Builder::new().spawn_scoped(scope, move || {
+            if done.recv_timeout(BRIEF) == Err(RecvTimeoutError::Timeout) {
+                // SAFETY: as in `watched`.
+                unsafe { isl_ctx_abort(ctx as Raw) };
+            }
+        })?;
+        work()
+    });
+    // SAFETY: the context is this thread's.
+    unsafe { isl_ctx_resume(current()) };
+    session.proceed()?;
+    result.map_err(|stop| if matches!(stop, Stop::Timeout) { too_hard() } else { stop })
+}
+
 /// As [`bounded`], but `None` if the work could not be done, so that the caller can try another way.
 pub fn attempt<T>(operations: u64, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
     match bounded(operations, work) {
@@ -93,7 +113,7 @@ pub(super) fn failure() -> Stop {
         return if caught_signal().is_some() { Stop::Interrupted } else { Stop::Timeout };
     }
     CAUSE.with_borrow(|(error, message)| match *error {
-        QUOTA => Finding::new(TOO_HARD, "the integer sets of this program are too complex").undecided(),
+        QUOTA => too_hard(),
         _ => {
             let message = message.as_deref().unwrap_or("no result");
             Finding::new(FAILED, format!("a computation on integer sets failed: {message}")).undecided()
@@ -101,6 +121,11 @@ pub(super) fn failure() -> Stop {
     })
 }
 
+fn too_hard() -> Stop {
+    Finding::new(TOO_HARD, "the integer sets of this program are too complex").undecided()
+}
+
+const BRIEF: Duration = Duration::from_secs(3);
 const POLL: Duration = Duration::from_millis(25);
 
 /// `isl_error_quota`

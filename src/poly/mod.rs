@@ -18,7 +18,7 @@ mod polynomial;
 mod polytope;
 mod set;
 
-pub use context::{FAILED, TOO_HARD, attempt, bounded, watched};
+pub use context::{FAILED, TOO_HARD, attempt, bounded, briefly, watched};
 pub use count::Count;
 pub use evaluate::{Formula, Membership};
 use ffi::{isl, object};
