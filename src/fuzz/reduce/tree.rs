@@ -35,7 +35,15 @@ pub fn candidates(kernel: &Kernel, pass: usize) -> Option<Vec<Kernel>> {
         lift(&mut body, &mut Vec::new());
         Kernel::new(element, body)
     });
-    Some(valid.filter(|smaller| weight(smaller) < limit && smaller.triggers().is_subset(&allowed)).collect())
+    Some(
+        valid
+            .filter(|smaller| {
+                weight(smaller) < limit
+                    && smaller.triggers().is_subset(&allowed)
+                    && !has_empty_branch(smaller)
+            })
+            .collect(),
+    )
 }
 
 fn weight(kernel: &Kernel) -> (usize, usize, usize, String) {
@@ -48,6 +56,15 @@ fn allowed_triggers(kernel: &Kernel) -> BTreeSet<Feature> {
     let mut allowed = kernel.triggers();
     allowed.extend(allowed.contains(&Feature::Else).then_some(Feature::If));
     allowed
+}
+
+/// The generator never writes `if (c) {} else`, and a compiler may have a separate fault for it.
+fn has_empty_branch(kernel: &Kernel) -> bool {
+    let mut found = false;
+    Node::walk(&mut kernel.body.clone(), &mut |node| {
+        found |= matches!(node, Node::If { then, .. } if then.is_empty())
+    });
+    found
 }
 
 fn lift(nodes: &mut [Node], scope: &mut Vec<(Affine, Affine)>) {
