@@ -13,7 +13,6 @@
 //! println!("{}", verdict.findings[0].message);
 //! ```
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports)]
 
 mod c;
 #[doc(hidden)]

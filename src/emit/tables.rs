@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::c_string;
 use crate::ir::{Loc, Ty, Type};
 use crate::verdict::{Finding, Result};
@@ -13,11 +15,12 @@ const MAX_RANK: usize = 8;
 const MAX_LEAVES: usize = 1 << 14;
 
 /// Shared by all the code of one executable.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Tables {
     pub sites: Sites,
     /// The first statement of each block that notes that it was reached, by its number in `lc_reached`.
     pub branches: Vec<Loc>,
+    #[serde(skip)]
     numbers: HashMap<Loc, u32>,
     /// The C that defines layouts and origins, and the name of each initialiser in it.
     definitions: String,
@@ -25,7 +28,7 @@ pub struct Tables {
 }
 
 /// Site 0 is no place.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Sites(Vec<Loc>);
 
 impl Sites {

@@ -14,6 +14,8 @@ mod types;
 use std::fmt;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 pub use expr::{BinaryOp, CompareOp, Expr, ExprKind, Literal, Pure, UnaryOp};
 pub use parallel::{Atomic, Clause, Construct, Depend, Directive, Reduce, Schedule, Section, Sharing};
 pub use stmt::{Block, Callee, External, Loop, Marker, Stmt, StmtKind, walk, walk_mut};
@@ -84,7 +86,7 @@ pub struct Function {
 }
 
 /// A place in the user's text. Lines and columns count from 1; columns and lengths are in characters.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Loc {
     /// The path as the user gave it.
     pub file: Arc<str>,

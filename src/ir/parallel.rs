@@ -88,8 +88,8 @@ pub enum Clause {
     /// The iteration that a doacross iteration waits for.
     Sink(Vec<Expr>),
     Source,
-    /// `map`, `to` or `from`, with its map type (`tofrom` by default).
-    Map(String, Vec<Section>),
+    /// `map`, `to` or `from`. On the host, the direction makes no difference.
+    Map(Vec<Section>),
     /// Any other clause, by name, with its arguments as text: `seq_cst`, `untied`, `grainsize`.
     Other(String, String),
 }
@@ -153,7 +153,7 @@ macro_rules! exprs {
             Clause::If(_, e) | Clause::Final(e) | Clause::Filter(e) => vec![e],
             Clause::Schedule(_, chunk) => chunk.$iter().collect(),
             Clause::Sink(iteration) => iteration.$iter().collect(),
-            Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(_, list) => {
+            Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(list) => {
                 list.$iter().flat_map(|item| item.part.$iter()).flat_map(|(a, b)| [a, b]).collect()
             }
             _ => Vec::new(),
@@ -178,7 +178,7 @@ impl Directive {
     pub fn vars_mut(&mut self) -> Vec<&mut VarId> {
         let listed = self.clauses.iter_mut().flat_map(|clause| match clause {
             Clause::Share(_, vars) | Clause::Linear(vars, _) => vars.iter_mut().collect(),
-            Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(_, list) => {
+            Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(list) => {
                 list.iter_mut().map(|item| &mut item.var).collect()
             }
             _ => Vec::new(),

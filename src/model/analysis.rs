@@ -61,7 +61,7 @@ pub fn analyze(session: &Session, pair: &Pair) -> Result<Analysis> {
         let writers = &Writers::of(scop)?;
         let view = View { scop, writers, versions: Versions::of(scop, writers)? };
         let (algorithm, reason) = view.algorithm();
-        let everywhere = Set::universe(&scop.context.from_params().space());
+        let everywhere = Set::universe(&scop.context.to_set().space());
         Ok(Analysis {
             context: scop.context.to_string(),
             instances: instances(scop)?.map(|count| view.count(&count, &everywhere)).transpose()?,

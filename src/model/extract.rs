@@ -27,7 +27,7 @@ pub fn extract(
     reference: Option<&Scop>,
 ) -> Result<Scop> {
     let entry = kernel.entry();
-    let parameters = unique(interface.sizes().map(|(at, size)| (size.name.as_str(), entry.params[at])));
+    let parameters = unique(interface.sizes().map(|(_, size)| size.name.as_str()));
     let scalars = interface.inputs.iter().zip(&entry.params).filter(|(input, _)| input.role == Role::Scalar);
     let data = scalars.map(|(_, &param)| param).collect();
     model(session, &kernel.program, control, parameters, data, &|executor| {
@@ -46,7 +46,7 @@ pub fn extract_nest(
     nest: &[Stmt],
     parameters: &[VarId],
 ) -> Result<Scop> {
-    let named = unique(parameters.iter().map(|&var| (program.var(var).name.as_str(), var)));
+    let named = unique(parameters.iter().map(|&var| program.var(var).name.as_str()));
     let (mut free, mut seen) = (Vec::new(), HashSet::new());
     ir::walk(nest, &mut |stmt| {
         if let ir::StmtKind::Declare(var, _) = stmt.kind {
@@ -121,9 +121,9 @@ fn model(
     })
 }
 
-fn unique<'a>(variables: impl Iterator<Item = (&'a str, VarId)>) -> Vec<Parameter> {
+fn unique<'a>(variables: impl Iterator<Item = &'a str>) -> Vec<Parameter> {
     let mut taken = HashSet::new();
-    variables.map(|(name, var)| Parameter { name: fresh(name, &mut taken), var }).collect()
+    variables.map(|name| Parameter { name: fresh(name, &mut taken) }).collect()
 }
 
 /// A name that is not `taken`, and is no statement's.

@@ -21,8 +21,7 @@ mod versions;
 mod versions_tests;
 mod writers;
 
-pub use analysis::{Analysis, analyze};
-pub use dataflow::Sources;
+pub use analysis::analyze;
 pub use extract::{extract, extract_nest, ranges};
 pub use hazards::ValidSizes;
 pub use scop::{
@@ -31,5 +30,5 @@ pub use scop::{
 };
 pub use slices::{CHOSEN, LOOKUP};
 pub use state::NOT_AFFINE;
-pub use versions::{Inverse, Versions, instances};
+pub use versions::{Versions, instances};
 pub use writers::{Source, Writers};

@@ -25,7 +25,6 @@ pub struct Scop {
 pub struct Parameter {
     /// Its name in isl; unique.
     pub name: String,
-    pub var: VarId,
 }
 
 /// Cells of one scalar type. A scalar is an array of no dimension, and each field of a struct is an array.

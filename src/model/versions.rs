@@ -70,7 +70,7 @@ pub fn instances(scop: &Scop) -> Result<Option<Count>> {
     poly::attempt(EFFORT + EFFORT_PER_STATEMENT * scop.statements.len() as u64, || {
         let add =
             |all: Count, statement: &Statement| all.plus(&Count::of(&Map::from_range(&statement.domain))?);
-        scop.statements.iter().try_fold(Count::constant(&scop.context.from_params(), 0)?, add)
+        scop.statements.iter().try_fold(Count::constant(&scop.context.to_set(), 0)?, add)
     })
 }
 

@@ -103,7 +103,7 @@ fn model(text: &str) -> Result<Scop> {
 fn agree_with_a_run(scop: &Scop) -> Result<Option<Versions>> {
     let Some(versions) = Versions::of(scop, &Writers::of(scop)?)? else { return Ok(None) };
     let fix = |sizes: Set, at| sizes.lower_bound_si(Dim::Param, at, 4 - at as i32 % 2);
-    let sizes = (0..scop.parameters.len()).fold(scop.context.clone(), fix).from_params();
+    let sizes = (0..scop.parameters.len()).fold(scop.context.clone(), fix).to_set();
     let sizes = Set::from_point(&sizes.sample_point());
     let mut run = Vec::new();
     for (id, statement) in scop.statements.iter().enumerate() {

@@ -134,6 +134,21 @@ impl<'a> Checker<'a> {
         if tier == Tier::Quick {
             return self.build_quick();
         }
+        // Planning the bulk checks is the costly part of the analysis.
+        let options = &self.session.options;
+        let choices =
+            format!("{:?}", (narrow, options.engine, options.algorithm, options.tuned, options.math));
+        let key = ["tuned order check", &choices, &format!("{:?}", self.reference.pair)];
+        let (text, harness, tables) = run::cache::memo(self.session, &key, || self.weave_tuned(narrow))?;
+        let units = [
+            Unit { name: "tuned", text, optimise: Optimise::Fully },
+            Unit { name: "harness", text: harness, optimise: Optimise::No },
+        ];
+        run::build(self.session, "order", &units, &RUNTIME, &tables)
+    }
+
+    /// The woven program, its harness, and what they refer to by number.
+    fn weave_tuned(&self, narrow: bool) -> Result<(String, String, Tables)> {
         let widths = if narrow { self.reference.narrow()? } else { self.reference.wide() };
         let mut weaver = self.weaver(Shapes::new(TUNED_ROOM), Some(Runs::new(&widths.bytes)));
         let &Checker { session, reference, objects, operations, .. } = self;
@@ -149,11 +164,7 @@ impl<'a> Checker<'a> {
             kernel,
         ];
         let harness = run::harness(self.reference.pair, &[Side::Transformed], &mut tables)?;
-        let units = [
-            Unit { name: "tuned", text: text.concat(), optimise: Optimise::Fully },
-            Unit { name: "harness", text: harness, optimise: Optimise::No },
-        ];
-        run::build(self.session, "order", &units, &RUNTIME, &tables)
+        Ok((text.concat(), harness, tables))
     }
 
     /// The user's program, which may be huge, is not optimised; the checks, which are few, are.

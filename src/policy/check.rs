@@ -124,7 +124,7 @@ fn confirmed(session: &Session, pair: &Pair, verdict: &mut Verdict, schedules: &
             }
         }
         Shown::Fault(fault) if fault.kind == finding.kind => {}
-        Shown::Fault(fault) => verdict.findings.push(fault),
+        Shown::Fault(fault) => verdict.findings.push(*fault),
         Shown::Endless if by_order => finding.notes.push("left to run, the program does not end".to_owned()),
         Shown::Endless | Shown::Nothing => return Ok(false),
     }

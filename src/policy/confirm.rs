@@ -38,7 +38,7 @@ pub enum Shown {
         small: bool,
     },
     /// The transformed program crashes or leaves its arrays.
-    Fault(Finding),
+    Fault(Box<Finding>),
     Endless,
     Nothing,
 }
@@ -137,7 +137,7 @@ fn shown(pair: &Pair, sizes: Option<&Sizes>, failure: &Failure) -> Shown {
         return Shown::Difference { note, small: record.int("small") != 0 };
     }
     match run::fault(record, &failure.executable.sites) {
-        (Status::Wrong, finding) => Shown::Fault(Finding { sizes: Some(here), ..finding }),
+        (Status::Wrong, finding) => Shown::Fault(Finding { sizes: Some(here), ..finding }.into()),
         (_, finding) if finding.kind == "endless" => Shown::Endless,
         _ => Shown::Nothing,
     }

@@ -74,7 +74,7 @@ pub fn count(count: &Count, context: &Set, names: &Names) -> Result<String> {
 /// for the coordinates, and returns statements. The dimensions of `names` are the loops' variables, so they
 /// must be fresh identifiers; the context is a set of parameters.
 pub fn scan(set: &Set, context: &Set, names: &Names, body: Leaf) -> Result<String> {
-    let set = if set.is_params()? { set.from_params() } else { set.clone() };
+    let set = if set.is_params()? { set.to_set() } else { set.clone() };
     let rank = set.dim(Dim::Set)?;
     let iterators = (0..rank).fold(IdList::alloc(rank), |list, at| list.add(&Id::new(&dimension(at))));
     let order = set.set_tuple_name("point").identity().reset_tuple_id(Dim::Out);

@@ -1,6 +1,6 @@
 //! What isl has no single function for, or none that fits the `isl!` macro.
 
-use std::ffi::{c_char, c_int};
+use std::ffi::c_char;
 
 use super::context::current;
 use super::ffi::{Argument, Raw, Returned};
@@ -94,26 +94,6 @@ impl Map {
         if name.is_empty() { map } else { map.set_tuple_name(Dim::Out, name) }
     }
 }
-
-macro_rules! closure {
-    ($name:ident, $c:ident) => {
-        impl $name {
-            /// A superset of the transitive closure, and whether it is known to be exact.
-            pub fn transitive_closure(&self) -> Result<($name, bool)> {
-                unsafe extern "C" {
-                    fn $c(map: Raw, exact: *mut c_int) -> Raw;
-                }
-                let mut exact = 0;
-                // SAFETY: isl takes the copy, which may be null, and writes the flag.
-                let closure: $name = unsafe { Returned::receive($c(self.take(&mut Vec::new()), &mut exact)) };
-                Ok((closure.checked()?, exact > 0))
-            }
-        }
-    };
-}
-
-closure!(Map, isl_map_transitive_closure);
-closure!(UnionMap, isl_union_map_transitive_closure);
 
 #[cfg(test)]
 mod tests {

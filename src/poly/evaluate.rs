@@ -94,7 +94,7 @@ impl Set {
 
     /// The parameters as the first dimensions.
     pub fn without_parameters(&self) -> Result<Set> {
-        let set = if self.is_params()? { self.from_params() } else { self.clone() };
+        let set = if self.is_params()? { self.to_set() } else { self.clone() };
         Ok(set.move_dims(Dim::Set, 0, Dim::Param, 0, self.dim(Dim::Param)?))
     }
 }

@@ -37,7 +37,7 @@ use reorder::Reordering;
 
 use crate::kernel::{Pair, Role};
 use crate::model::{self, Control, Origin, Scop};
-use crate::poly::{self, Dim, Set};
+use crate::poly::{self, Set};
 use crate::session::Session;
 use crate::verdict::{Finding, Result};
 

@@ -185,10 +185,11 @@ impl<'a> Oracle<'a> {
                     let Some(value) = self.value(operand, instance)? else { return Ok(None) };
                     values.push(value);
                 }
-                if *operator == Operator::Select && node.ty.is_integer() {
-                    if let Some(op) = self.extremum(operands[0], instance, &values[1..])? {
-                        return Ok(Some(self.apply(id, &Operator::Binary(op), values.split_off(1))));
-                    }
+                if *operator == Operator::Select
+                    && node.ty.is_integer()
+                    && let Some(op) = self.extremum(operands[0], instance, &values[1..])?
+                {
+                    return Ok(Some(self.apply(id, &Operator::Binary(op), values.split_off(1))));
                 }
                 Some(self.apply(id, operator, values))
             }

@@ -57,7 +57,7 @@ pub fn attempt(session: &Session, graph: &Graph, sizes: &Set) -> Result<Result<R
         gap: None,
         learnt: Reordering::default(),
     };
-    let summary = checker.sequence(&images, 0, &sizes.from_params())?;
+    let summary = checker.sequence(&images, 0, &sizes.to_set())?;
     if let Some(gap) = checker.gap {
         return Ok(Err(gap));
     }

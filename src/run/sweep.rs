@@ -63,9 +63,11 @@ pub struct Failure {
     /// At the smallest failing point found.
     pub case: Case,
     pub records: Vec<Record>,
-    pub tier: Tier,
     pub executable: Executable,
 }
+
+/// Says what one record of a failure means, if it is the engine's own.
+type Explain<'a> = dyn FnMut(&Failure, &Record) -> Option<(Status, Finding)> + 'a;
 
 impl Default for Plan {
     fn default() -> Plan {
@@ -83,7 +85,7 @@ pub fn sweep(
 ) -> Result<Sweep> {
     let tier = if session.options.tuned == Tuned::Always { Tier::Tuned } else { Tier::Quick };
     let executable = build(tier)?;
-    let mut long_runs = (session.options.tuned != Tuned::Auto).then(|| (tier, executable.clone()));
+    let mut long_runs = (session.options.tuned != Tuned::Auto).then(|| executable.clone());
     let effort = plan.effort * session.options.effort.unwrap_or(1.0);
     let mut sweeper = Sweeper {
         session,
@@ -97,16 +99,16 @@ pub fn sweep(
     for mut space in Space::all(pair) {
         let before = sweeper.sweep.checked.len();
         sweeper.costs.clear();
-        session.timed(Phase::Run, || sweeper.stages(&mut space, tier, &executable))?;
+        session.timed(Phase::Run, || sweeper.stages(&mut space, &executable))?;
         let costly: Vec<_> =
             sweeper.costs.iter().filter(|cost| cost.1 == UNCAPPED).map(|cost| cost.0.clone()).collect();
         if sweeper.sweep.checked.len() == before && sweeper.sweep.failure.is_none() && !costly.is_empty() {
-            let (tier, executable) = match &long_runs {
+            let executable = match &long_runs {
                 Some(built) => built,
-                None => long_runs.insert((Tier::Tuned, build(Tier::Tuned)?)),
+                None => long_runs.insert(build(Tier::Tuned)?),
             };
             let points = &costly[..costly.len().min(LONG_RUNS)];
-            session.timed(Phase::Run, || sweeper.round(points, UNCAPPED, *tier, executable))?;
+            session.timed(Phase::Run, || sweeper.round(points, UNCAPPED, executable))?;
             // An unmetered build does not say what it reached.
             sweeper.reached.extend(0..usize::from(u16::MAX));
         }
@@ -127,12 +129,7 @@ pub fn sweep(
 impl Sweep {
     /// What the sweep shows. `explain` turns the engine's own records of a failure into findings, and leaves the
     /// core runtime's alone.
-    pub fn verdict(
-        &self,
-        pair: &Pair,
-        engine: &'static str,
-        explain: &mut dyn FnMut(&Failure, &Record) -> Option<(Status, Finding)>,
-    ) -> Verdict {
+    pub fn verdict(&self, pair: &Pair, engine: &'static str, explain: &mut Explain) -> Verdict {
         let mut verdict = Verdict::new(Status::Verified, engine);
         verdict.sizes = self.checked.iter().map(|point| pair.interface.named(point)).collect();
         verdict.operations = self.operations;
@@ -176,17 +173,17 @@ struct Sweeper<'a> {
 }
 
 impl Sweeper<'_> {
-    fn stages(&mut self, space: &mut Space, tier: Tier, executable: &Executable) -> Result<()> {
-        self.stage(space.tiny(), TINY_BUDGET, tier, executable)?;
+    fn stages(&mut self, space: &mut Space, executable: &Executable) -> Result<()> {
+        self.stage(space.tiny(), TINY_BUDGET, executable)?;
         if space.is_fixed() {
             return Ok(());
         }
-        self.stage(space.tiled(), TILED_BUDGET, tier, executable)?;
-        self.stage(space.edges(), EDGE_BUDGET, tier, executable)?;
+        self.stage(space.tiled(), TILED_BUDGET, executable)?;
+        self.stage(space.edges(), EDGE_BUDGET, executable)?;
         let mut spent = 0.0;
         for _ in 0..(MOST_BATCHES as f64 * self.effort).ceil() as usize {
             let before = self.reached.len();
-            spent += self.stage(space.mixed(BATCH), MIXED_BUDGET, tier, executable)?;
+            spent += self.stage(space.mixed(BATCH), MIXED_BUDGET, executable)?;
             if self.reached.len() == before && spent > MIXED_BUDGET * self.effort / 2.0 {
                 break;
             }
@@ -196,7 +193,7 @@ impl Sweeper<'_> {
 
     /// Runs `points` in order while the budget lasts, without those that are sure to cost more than is left.
     /// Returns the work done.
-    fn stage(&mut self, points: Vec<Point>, budget: f64, tier: Tier, executable: &Executable) -> Result<f64> {
+    fn stage(&mut self, points: Vec<Point>, budget: f64, executable: &Executable) -> Result<f64> {
         let cap = (POINT_CAP * self.effort.max(0.5)) as i64;
         let mut left = (budget * self.effort) as i64;
         let mut points = points.into_iter().peekable();
@@ -211,7 +208,7 @@ impl Sweeper<'_> {
                     round.push(point);
                 }
             }
-            left -= self.round(&round, cap, tier, executable)?;
+            left -= self.round(&round, cap, executable)?;
             width = (width * 4).min(128);
         }
         Ok(budget * self.effort - left as f64)
@@ -226,7 +223,7 @@ impl Sweeper<'_> {
     }
 
     /// Runs every variant at each point, notes the outcomes up to the first failure, and returns the work.
-    fn round(&mut self, points: &[Point], cap: i64, tier: Tier, executable: &Executable) -> Result<i64> {
+    fn round(&mut self, points: &[Point], cap: i64, executable: &Executable) -> Result<i64> {
         let at_point = |point: &Point| {
             let case =
                 |arguments: &Vec<i64>| Case { point: point.clone(), arguments: arguments.clone(), cap };
@@ -258,12 +255,12 @@ impl Sweeper<'_> {
             if any(Ending::Passed) && !any(Ending::Costly) && !any(Ending::Failed) {
                 self.sweep.checked.push(cases[0].point.clone());
             }
-            cases.iter().zip(outcomes).for_each(|(case, outcome)| self.note(case, outcome, tier, executable));
+            cases.iter().zip(outcomes).for_each(|(case, outcome)| self.note(case, outcome, executable));
         }
         Ok(spent)
     }
 
-    fn note(&mut self, case: &Case, outcome: &Outcome, tier: Tier, executable: &Executable) {
+    fn note(&mut self, case: &Case, outcome: &Outcome, executable: &Executable) {
         self.sweep.operations += outcome.operations;
         match outcome.ending {
             Ending::Passed => {
@@ -274,7 +271,7 @@ impl Sweeper<'_> {
             }
             Ending::Failed => {
                 let (case, records, executable) = (case.clone(), outcome.records.clone(), executable.clone());
-                self.sweep.failure = Some(Failure { case, records, tier, executable });
+                self.sweep.failure = Some(Failure { case, records, executable });
             }
             Ending::Skipped if self.sweep.skip.is_none() => {
                 self.sweep.skip = outcome.records.last().map(|record| fault(record, &executable.sites).1);

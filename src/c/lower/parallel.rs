@@ -231,11 +231,7 @@ impl<'a> Lower<'a> {
             ("depend" | "doacross", _) => {
                 return unsupported(format!("the clause `{}({})`", written.name, written.text), loc);
             }
-            ("map", _) => Clause::Map(
-                if kind.is_empty() { "tofrom" } else { kind }.to_owned(),
-                self.sections(arguments)?,
-            ),
-            (name @ ("to" | "from"), _) => Clause::Map(name.to_owned(), self.sections(arguments)?),
+            ("map" | "to" | "from", _) => Clause::Map(self.sections(arguments)?),
             (name, _) => other(name),
         };
         clauses.insert(0, clause);

@@ -11,13 +11,13 @@ mod print;
 mod random;
 mod tree;
 
-pub use affine::{Affine, MAX_DEPTH, MAX_SIZES};
+pub use affine::Affine;
 pub use features::Feature;
 pub use generate::{VERSION, generate};
 pub use random::Random;
-pub use tree::{
-    Access, Assignment, Condition, Element, Kernel, Loop, Node, Operator, Subscript, Test, Value,
-};
+pub use tree::{Assignment, Condition, Element, Kernel, Loop, Node, Subscript, Test, Value};
+#[cfg(test)]
+pub use {affine::MAX_DEPTH, tree::Operator};
 
 #[cfg(test)]
 mod tests;

@@ -212,7 +212,7 @@ impl<'a> Known<'a> {
                 }
             }
             if !sizes.is_empty()? {
-                let work = instances.at(&sizes.from_params().sample_point())?.unwrap_or(0);
+                let work = instances.at(&sizes.to_set().sample_point())?.unwrap_or(0);
                 if work >= most {
                     (most, longest) = (work, Some(sizes));
                 }
