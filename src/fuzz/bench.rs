@@ -197,6 +197,7 @@ fn way_of(kind: &str) -> &'static str {
         "out-of-bounds" => "out of bounds",
         "crash" => "crash",
         "endless" => "endless",
+        "uninitialised" => "uninitialised",
         "race" | "schedule" => "race",
         "reassociation" => "reassociation",
         _ => "result",

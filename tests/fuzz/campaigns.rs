@@ -53,7 +53,7 @@ fn planted_faults_are_found_reduced_and_grouped(place: &Place) {
     assert_eq!(place.signatures("out"), expected);
     let summary = place.summary("out");
     let groups = summary["groups"].as_array().unwrap();
-    assert!(groups.len() == 4 && groups[0]["count"].as_u64() > Some(1), "{summary:#}");
+    assert!(groups.len() == 4 && groups.iter().any(|group| group["count"].as_u64() > Some(1)), "{summary:#}");
     for group in groups {
         let folder = format!("out/{}", group["folder"].as_str().unwrap());
         let kernel = place.read(&format!("{folder}/kernel.c"));

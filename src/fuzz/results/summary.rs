@@ -30,7 +30,7 @@ pub struct Summary<'a> {
     missing: u64,
     outcomes: Counts,
     compilers: Vec<Configuration<'a>>,
-    /// New failures, then known ones, then inconclusive trials; the larger groups first.
+    /// New failures, then known ones, then inconclusive trials; within those, by outcome and the larger first.
     pub groups: Vec<Group<'a>>,
     /// Why compilers declined, the commonest reason first.
     declined: Vec<Reason>,
@@ -88,7 +88,7 @@ impl<'a> Summary<'a> {
             .into_iter()
             .map(|(signature, members)| Group::new(signature, members, store, known))
             .collect();
-        groups.sort_by_key(|group| (!group.outcome.is_failure(), group.known));
+        groups.sort_by_key(|group| (!group.outcome.is_failure(), group.known, group.outcome));
         let count = header.count.unwrap_or(0);
         let planned =
             header.shard.unwrap_or(Shard::WHOLE).share(count).saturating_mul(compilers.len() as u64);
