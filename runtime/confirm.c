@@ -123,5 +123,6 @@ void lc_case(void)
   lc_record_text("expected", expected);
   lc_record_text("observed", observed);
   lc_record_int("small", worst.size < 1e-2L);
+  lc_record_int("special", worst.size == 0 || !is_finite(worst.expected) || !is_finite(worst.observed));
   lc_fail();
 }

@@ -78,6 +78,7 @@ typedef struct {
   enum { LC_SIZE, LC_SCALAR, LC_ARRAY } role;
   int output;
   int open; /* its outermost extent is unknown */
+  int elastic; /* it is open, and which cells the reference touches depends on data */
   int ranged;
   long low, high; /* inclusive, if ranged */
   long extent[LC_MAX_RANK];
@@ -127,6 +128,9 @@ LC_NORETURN void lc_costly(void);
  * then lc_run returns. */
 LC_NORETURN void lc_exit(int abnormal, int site);
 extern int lc_may_exit;
+/* Some input has real contents in this case. One sample does not show all that the reference may touch, so the
+ * transformed kernel may then grow an elastic input too. */
+extern int lc_has_samples;
 
 /* For the program's `main`, which sets lc_size and lc_argument and then tries a case. lc_on_end is its own. It is
  * told "passed", "failed", "skipped" or "costly", and a failure then ends the process with status 1. */

@@ -37,6 +37,7 @@ static long integer_sample(uint64_t hash, enum lc_data kind, const lc_input *inp
   case LC_TIES: return (long)(hash % 3);
   case LC_TINY: return (long)(hash % 20) - 2 * negative;
   case LC_HUGE: return leaf->bytes < 4 || !negative ? (long)hash : (long)(hash % 20001) - 10000;
+  case LC_SPECIAL: return (long)(hash % (1L << 30)) - (negative << 29);
   case LC_WIDE: return (long)(hash % (1L << (lc_mix(hash) % 15)));
   default: return (long)(hash % 161) - 60 * negative;
   }
@@ -77,6 +78,7 @@ void lc_sample(lc_object *object, long lo, long hi, enum lc_data kind, uint64_t 
       memset(object->bytes + lo, LC_GARBAGE, hi - lo);
     return;
   }
+  lc_has_samples = 1;
   /* Behind a `void *` the type is unknown, and any bytes will do that make finite numbers. */
   static const lc_leaf byte = {0, LC_UNSIGNED, 1, "", 0};
   static const lc_layout bytes = {1, 1, &byte};

@@ -135,9 +135,9 @@ static void open_object(lc_object *object, long reach)
   if (object->twin) {
     object->lo = lc_object_of(object->twin)->lo;
     object->hi = lc_object_of(object->twin)->hi;
-  } else {
-    object->reach = reach;
   }
+  if (!object->twin || (lc_has_samples && lc_inputs[object->input].elastic))
+    object->reach = reach;
 }
 
 /* Gives each pointer in [lo, hi) of an input an object of its own to point to. */
@@ -251,6 +251,8 @@ static void grow(lc_object *object, long lo, long hi)
     return;
   if ((hi - lo) / 16 > lc_cap)
     lc_costly();
+  if (object->twin)
+    lc_fits(object->twin + lo, hi - lo);
   object->lo = lo < object->lo ? lo : object->lo;
   object->hi = hi > object->hi ? hi : object->hi;
   lc_on_extent(object, lo, hi);

@@ -97,6 +97,20 @@ impl<'a> Flow<'a> {
         self.bounds.contains(&node) || self.branches.contains(&node)
     }
 
+    /// Whether data decides any address, branch or choice.
+    pub fn is_steered_by_data(&self) -> bool {
+        let chooses = |e: &Expr| match &e.kind {
+            ExprKind::Select(test, ..) | ExprKind::And(test, _) | ExprKind::Or(test, _) => self.is_data(test),
+            _ => false,
+        };
+        let mut found = !self.bounds.is_disjoint(&self.data);
+        self.kernel.walk(&mut |stmt| {
+            found |= matches!(&stmt.kind, StmtKind::If(test, ..) if self.is_data(test));
+            found |= stmt.exprs().into_iter().any(|expr| expr.any(&chooses));
+        });
+        found
+    }
+
     /// The objects that a pointer may point into.
     pub fn origins(&self, pointer: &Expr) -> BTreeSet<Origin> {
         self.pointers.origins(pointer)

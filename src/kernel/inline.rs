@@ -27,6 +27,12 @@ pub fn simplify(session: &Session, program: &mut Program, entry: FunctionId) -> 
             *inliner.calls.entry(id).or_default() += 1;
         }
     });
+    // A clause privatises a global in the text that it governs, but not in the functions that this calls. In the
+    // entry a global is a pointer parameter.
+    let is_static = |program: &Program, var: VarId| program.var(var).storage != Storage::Automatic;
+    let listed = Uses::deep(program, &program.function(entry).body).listed;
+    let may_capture =
+        listed.iter().any(|&var| is_static(program, var) || program.function(entry).params.contains(&var));
     let mut order = Vec::new();
     callees_first(program, entry, &mut BTreeSet::new(), &mut order);
     for id in order {
@@ -44,7 +50,10 @@ pub fn simplify(session: &Session, program: &mut Program, entry: FunctionId) -> 
         }
         program.function_mut(id).body = body;
         if !Uses::deep(program, &program.function(id).body).functions.contains(&id) {
-            inliner.helpers.extend(Helper::of(program, id).map(|helper| (id, helper)));
+            let is_safe = |helper: &Helper| {
+                !may_capture || !helper.uses.mentioned().into_iter().any(|var| is_static(program, var))
+            };
+            inliner.helpers.extend(Helper::of(program, id).filter(is_safe).map(|helper| (id, helper)));
         }
     }
     scalars::promote_statics(program, entry);

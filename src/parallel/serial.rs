@@ -7,8 +7,8 @@ use super::loops::stepped;
 use super::sharing::reads_first;
 use super::{Staleness, Update, is_synchronisation, stale_reads};
 use crate::ir::{
-    Block, Callee, Clause, Construct, Directive, FunctionId, Home, Program, Sharing, Stmt, StmtKind, Storage,
-    VarId,
+    Block, Callee, Clause, Construct, Directive, FunctionId, Home, Program, Reduce, Sharing, Stmt, StmtKind,
+    Storage, Ty, VarId,
 };
 use crate::kernel::Kernel;
 use crate::kernel::uses::{Uses, holds};
@@ -193,6 +193,8 @@ impl Test<'_> {
                                     && Uses::of(block).mentions(item.var))
                         };
                         require(!holds(body, &is_task))?;
+                        // Combining with `&&` or `||` makes the value 0 or 1, even if no update runs.
+                        require(ty == Ty::Bool || !matches!(op, Reduce::And | Reduce::Or))?;
                         require(item.part.is_none() && is_one && Update::commutes(op, ty, self.math))?;
                     }
                 }

@@ -4,7 +4,7 @@
 //! about a fault. The values engine is the arbiter when that declines, or finds a violation that changes no result.
 
 use super::confirm::{Shown, confirm};
-use crate::ir::{Home, StmtKind};
+use crate::ir::{BinaryOp, Expr, ExprKind, Home, Pure, StmtKind};
 use crate::kernel::{Kernel, Pair};
 use crate::options::{Engine, Math};
 use crate::session::Session;
@@ -94,6 +94,20 @@ fn in_serial_order(session: &Session, pair: &Pair) -> Result<Verdict> {
 
 fn by_values(session: &Session, pair: &Pair, schedules: &[Vec<i64>]) -> Result<Verdict> {
     let mut verdict = undecided(values::check(session, pair, session.options.math, schedules), "values")?;
+    if verdict.status == Status::Verified
+        && session.options.math == Math::Real
+        && may_lose_a_guard(&pair.transformed)
+    {
+        // Over the reals `0 * x` is 0, but not where `x` is undefined.
+        if let Shown::Difference { note, special: true, .. } =
+            confirm(session, pair, None, Math::Real, schedules)?
+        {
+            let message = "an output is undefined in one program only, as when a guard becomes a factor of 0";
+            let finding =
+                Finding::new("different-value", message).at(&pair.transformed.entry().loc).note(note);
+            return Ok(Verdict { status: Status::Wrong, ..verdict }.with(finding));
+        }
+    }
     let only_differs =
         verdict.status == Status::Wrong && verdict.findings.iter().all(|f| f.kind == "different-value");
     if only_differs && !confirmed(session, pair, &mut verdict, schedules)? {
@@ -114,10 +128,14 @@ fn confirmed(session: &Session, pair: &Pair, verdict: &mut Verdict, schedules: &
     let (by_order, failing) = (verdict.engine == "order", including_failure(pair, verdict));
     let Some(finding) = verdict.findings.first_mut() else { return Ok(false) };
     match confirm(session, pair, finding.sizes.as_ref(), session.options.math, schedules)? {
-        Shown::Difference { note, small } => {
+        Shown::Difference { note, small, special } => {
             finding.notes.push(note);
             if (small || !by_order) && equal_over_the_reals(session, &failing, schedules)? {
-                let message = "the program reassociates floating-point arithmetic, so it rounds differently";
+                let message = if special {
+                    "the program reassociates or simplifies arithmetic, which signed zeros, infinities or NaNs show"
+                } else {
+                    "the program reassociates floating-point arithmetic, so it rounds differently"
+                };
                 finding.notes.insert(0, std::mem::replace(&mut finding.message, message.to_owned()));
                 finding.notes.push("the two are equal as real numbers; --math real accepts that".to_owned());
                 finding.kind = "reassociation";
@@ -136,7 +154,12 @@ fn equal_over_the_reals(session: &Session, pair: &Pair, schedules: &[Vec<i64>]) 
     if session.options.math == Math::Real {
         return Ok(false);
     }
-    Ok(undecided(values::check(session, pair, Math::Real, schedules), "values")?.status == Status::Verified)
+    match values::check(session, pair, Math::Real, schedules) {
+        Ok(verdict) => Ok(verdict.status == Status::Verified),
+        // The answer only adds to a finding, which must not be lost for want of it.
+        Err(Stop::Undecided(_) | Stop::Timeout) => Ok(false),
+        Err(stop) => Err(stop),
+    }
 }
 
 /// The pair with the sizes at which `verdict` failed as its first request. Sweeps differ in what they can afford,
@@ -153,6 +176,22 @@ fn including_failure(pair: &Pair, verdict: &Verdict) -> Pair {
         requests.insert(0, failing);
     }
     pair
+}
+
+/// Whether the kernel turns a condition into a number, and has an operation that is not always defined.
+fn may_lose_a_guard(kernel: &Kernel) -> bool {
+    let is_constant = |e: &Expr| !e.any(&|leaf| matches!(leaf.kind, ExprKind::Var(_) | ExprKind::Load(_)));
+    let (mut masks, mut is_partial) = (false, false);
+    let mut note = |e: &Expr| match &e.kind {
+        ExprKind::Convert(from) => {
+            masks |= matches!(from.kind, ExprKind::Compare(..) | ExprKind::And(..) | ExprKind::Or(..))
+        }
+        ExprKind::Select(_, yes, no) => masks |= is_constant(yes) && is_constant(no),
+        ExprKind::Binary(BinaryOp::Div, _, by) => is_partial |= e.ty.is_floating() && !is_constant(by),
+        kind => is_partial |= matches!(kind, ExprKind::Apply(Pure::Library(_), _)),
+    };
+    kernel.walk(&mut |stmt| stmt.exprs().into_iter().for_each(|expr| expr.walk(&mut note)));
+    masks && is_partial
 }
 
 fn has_local_arrays(kernel: &Kernel) -> bool {

@@ -32,10 +32,13 @@ const SCHEDULE: usize = 4;
 
 /// What a run on real numbers showed.
 pub enum Shown {
-    /// An output differs. `small` if rounding might explain it.
+    /// An output differs.
     Difference {
         note: String,
+        /// Rounding might explain it.
         small: bool,
+        /// It is in the sign of a zero, or in an infinity or a NaN.
+        special: bool,
     },
     /// The transformed program crashes or leaves its arrays.
     Fault(Box<Finding>),
@@ -78,7 +81,7 @@ fn search(
     for (pair, kinds, seeds, effort) in [
         (&at_sizes, 0..3, 4, 1.0),
         (pair, 0..TAME_DATA, 1, 0.05),
-        (&at_sizes, 3..all, 4, 1.0),
+        (&at_sizes, 3..all, 16, 1.0),
         (pair, TAME_DATA..all, 2, 0.02),
     ] {
         let mut variants = Vec::new();
@@ -134,7 +137,11 @@ fn shown(pair: &Pair, sizes: Option<&Sizes>, failure: &Failure) -> Shown {
         let (cell, observed, expected) =
             (record.text("cell"), record.text("observed"), record.text("expected"));
         let note = format!("{setting}, {cell} ends as {observed} here and {expected} in the reference");
-        return Shown::Difference { note, small: record.int("small") != 0 };
+        return Shown::Difference {
+            note,
+            small: record.int("small") != 0,
+            special: record.int("special") != 0,
+        };
     }
     match run::fault(record, &failure.executable.sites) {
         (Status::Wrong, finding) => Shown::Fault(Finding { sizes: Some(here), ..finding }.into()),

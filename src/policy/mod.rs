@@ -96,7 +96,7 @@ fn assumptions(session: &Session, pair: &Pair, engine: &str) -> Vec<String> {
             Math::Strict => {
                 "floating-point + and * are taken to commute, and nothing more (--math strict)".to_owned()
             }
-            Math::Real => "floating-point numbers are taken as real numbers (--math real)".to_owned(),
+            Math::Real => "floating-point numbers are taken as real numbers, and every operation as defined (--math real)".to_owned(),
         });
         if parallel::is_parallel(&pair.reference) {
             scope.push("the reference is taken in its serial order".to_owned());

@@ -6,9 +6,8 @@
 use std::collections::BTreeSet;
 
 use super::check;
-use crate::ir::{Callee, StmtKind, Ty};
-use crate::kernel::{Pair, Side};
-
+use crate::ir::{BinaryOp, Callee, Clause, Construct, Expr, ExprKind, Sharing, StmtKind, Ty};
+use crate::kernel::{Kernel, Pair, Side};
 use crate::poly::{self, TOO_HARD};
 use crate::prove::{Gap, Problem};
 use crate::session::Session;
@@ -95,6 +94,27 @@ fn check_writes(session: &Session, pair: &Pair) -> Result<()> {
         .refuse())
 }
 
+/// Whether the kernel can go wrong in ways that dataflow does not show, so that a proof needs `check` beside it:
+/// by a division that traps, a deadlock, or an access to the original of a private copy.
+fn has_unmodelled_faults(kernel: &Kernel) -> bool {
+    let may_trap = |e: &Expr| matches!(&e.kind, ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, by) if by.ty.is_integer() && by.as_int().is_none());
+    let is_plain = |clause: &Clause| match clause {
+        Clause::Share(Sharing::Private, vars) => {
+            vars.iter().all(|&var| kernel.program.var(var).ty() != Ty::Pointer)
+        }
+        _ => matches!(clause, Clause::Share(Sharing::Shared, _) | Clause::Schedule(..) | Clause::Collapse(_)),
+    };
+    let mut found = false;
+    kernel.walk(&mut |stmt| {
+        found |= stmt.exprs().into_iter().any(|expr| expr.any(&may_trap));
+        if let StmtKind::Parallel(directive, _) = &stmt.kind {
+            found |= directive.constructs != [Construct::Parallel, Construct::For]
+                || !directive.clauses.iter().all(is_plain);
+        }
+    });
+    found
+}
+
 fn unless_too_hard<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
         Err(Stop::Undecided(finding)) if [TOO_HARD, poly::FAILED].contains(&finding.kind) => Ok(None),
@@ -168,7 +188,12 @@ impl Search<'_> {
 
     fn conclude(&self, gaps: &[Gap]) -> Result<Verdict> {
         if gaps.is_empty() {
-            return Ok(self.proved());
+            let refuted = if has_unmodelled_faults(&self.pair.transformed) {
+                self.refutation(self.pair)?
+            } else {
+                None
+            };
+            return refuted.map_or_else(|| Ok(self.proved()), |verdict| self.explained(verdict, gaps));
         }
         // The sizes of a gap are a superset, and the few that were taken from it may all be fine.
         if let Some(verdict) = self.refutation(self.pair)? {

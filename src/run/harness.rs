@@ -23,7 +23,7 @@ pub fn harness(pair: &Pair, printed: &[Side], tables: &mut Tables) -> Result<Str
     let absent: Vec<_> =
         Side::BOTH.iter().filter(|side| !printed.contains(side)).map(|side| side.prefix()).collect();
     let values = json!({
-        "inputs": inputs, "sizes": sizes, "helpers": helpers, "absent": absent,
+        "inputs": inputs, "sizes": sizes, "helpers": helpers, "absent": absent, "elastic": flow.is_steered_by_data(),
         "definitions": tables.definitions(), "branches": tables.branches.len(),
     });
     Ok(emit::render(include_str!("../../templates/harness.c"), values))

@@ -226,6 +226,7 @@ impl<'a> Space<'a> {
 
     /// Mends each broken assumption by the smallest change of one free size.
     fn repaired(&self, mut point: Point) -> Option<Point> {
+        let mut visited = Vec::new();
         for _ in 0..=3 * self.conditions.len() {
             let Some(broken) = self.conditions.iter().find(|condition| !self.holds(condition, &point)) else {
                 return Some(point);
@@ -237,11 +238,20 @@ impl<'a> Space<'a> {
                 axes.iter().flat_map(move |&axis| [(axis, distance), (axis, -distance)])
             });
             let far = landmarks.flat_map(|value| axes.iter().map(move |&axis| (axis, value)));
-            let mut moves = near.map(|(axis, distance)| (axis, point[axis] + distance)).chain(far);
+            let multiples = literals(broken).into_iter().flat_map(|literal| {
+                axes.iter()
+                    .map(|&axis| (axis, (point[axis] / literal + 1).saturating_mul(literal)))
+                    .collect::<Vec<_>>()
+            });
+            let mut moves =
+                near.map(|(axis, distance)| (axis, point[axis] + distance)).chain(far).chain(multiples);
             let mends = |&(axis, value): &(usize, i64)| {
-                value >= self.least[axis] && self.holds(broken, &with(&point, axis, value))
+                value >= self.least[axis]
+                    && !visited.contains(&(axis, value))
+                    && self.holds(broken, &with(&point, axis, value))
             };
             let (axis, value) = moves.find(mends)?;
+            visited.push((axis, value));
             point[axis] = value;
         }
         None
@@ -310,7 +320,11 @@ fn literals(expr: &Expr) -> Vec<i64> {
             .chain(b.as_int().filter(|count| (1..13).contains(count)).map(|count| 1 << count))
             .collect(),
         ExprKind::Binary(BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor, a, b) => {
-            [literals(a), literals(b)].concat().into_iter().filter(|&mask| mask <= 4096).collect()
+            [literals(a), literals(b)]
+                .concat()
+                .into_iter()
+                .filter(|&mask| mask <= 4096 || mask.count_ones() == 1)
+                .collect()
         }
         // A counter in a narrow type wraps at a size that the code never names.
         ExprKind::Convert(from) if expr.ty.bytes() <= 2 && from.ty.is_integer() && !from.loads() => {
