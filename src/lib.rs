@@ -25,6 +25,7 @@ mod kernel;
 mod model;
 mod options;
 mod order;
+mod pair;
 mod parallel;
 mod policy;
 mod poly;

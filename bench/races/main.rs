@@ -1,8 +1,8 @@
 //! `cargo bench --bench races`: the CPU time and memory of `loopcheck races`, beside Archer's on the same programs.
 //!
-//! loopcheck's time is that of the whole command, with no cache, and its memory is the woven program's. Archer's
-//! are those of the instrumented program alone, built with `-O2` and run on two threads. Each program runs twice,
-//! the second time with four times the iterations, which should cost no more memory.
+//! Both times run from the source to the answer, compilation included, and both memories are the instrumented
+//! program's. Archer's is built with `-O2` and run on two threads. Each program runs twice, the second time with four
+//! times the iterations, which should cost no more memory.
 
 use std::error::Error;
 use std::path::Path;
@@ -57,6 +57,7 @@ fn loopcheck(file: &Path, define: &str) -> Result<Cost> {
 
 /// `None` if it is not installed, or cannot run here.
 fn archer(file: &Path, define: &str, program: &Path) -> Result<Option<Cost>> {
+    let before = children_seconds()?;
     let builds = |clang: &&str| {
         let mut command = Command::new(clang);
         command.args(["-O2", "-fopenmp", "-fsanitize=thread", define]).arg(file).arg("-o").arg(program);
@@ -70,7 +71,6 @@ fn archer(file: &Path, define: &str, program: &Path) -> Result<Option<Cost>> {
         ("OMP_WAIT_POLICY", "passive"),
         ("TSAN_OPTIONS", "ignore_noninstrumented_modules=1"),
     ];
-    let before = children_seconds()?;
     let mut child = Command::new(program).envs(settings).stdout(Stdio::null()).spawn()?;
     let mut megabytes = 0.0;
     let status = loop {

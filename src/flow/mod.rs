@@ -19,7 +19,7 @@ pub use runs::Run;
 pub use unset::maybe_unset;
 
 use crate::ir::{Callee, Expr, ExprKind, FunctionId, Program, Pure, Stmt, StmtKind, Ty, Type, VarId, walk};
-use crate::kernel::{Interface, Kernel, Role};
+use crate::pair::{Interface, Kernel, Role};
 
 #[derive(Clone)]
 pub struct Flow<'a> {

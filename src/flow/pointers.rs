@@ -5,7 +5,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use crate::ir::{Callee, Expr, ExprKind, FunctionId, Program, Stmt, StmtKind, Ty, VarId, walk};
-use crate::kernel::Kernel;
+use crate::pair::Kernel;
 
 /// The objects that one place in the program creates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

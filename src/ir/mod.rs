@@ -28,7 +28,7 @@ pub struct Program {
     /// The functions that have a body.
     pub functions: Vec<Function>,
     /// Declares and initialises the variables of static storage, in order. In a
-    /// [`Kernel`](crate::kernel::Kernel) this is empty, because the entry function does it.
+    /// [`Kernel`](crate::pair::Kernel) this is empty, because the entry function does it.
     pub statics: Block,
     labels: u32,
 }

@@ -20,7 +20,6 @@ pub mod edit;
 mod entry;
 mod infer;
 mod inline;
-mod interface;
 pub mod interpret;
 mod noise;
 mod outer;
@@ -37,7 +36,7 @@ pub mod uses;
 
 use std::path::{Path, PathBuf};
 
-pub use interface::{Input, Interface, Kernel, Pair, Role, Side};
+pub use crate::pair::{Input, Interface, Kernel, Pair, Role, Side};
 use ports::Plan;
 use subject::{Choice, Subject};
 
