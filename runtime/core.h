@@ -129,7 +129,7 @@ LC_NORETURN void lc_costly(void);
 LC_NORETURN void lc_exit(int abnormal, int site);
 extern int lc_may_exit;
 /* Some input has real contents in this case. One sample does not show all that the reference may touch, so the
- * transformed kernel may then grow an elastic input too. */
+ * transformed kernel may then grow an elastic input too, as it may one that the reference left alone. */
 extern int lc_has_samples;
 
 /* For the program's `main`, which sets lc_size and lc_argument and then tries a case. lc_on_end is its own. It is

@@ -136,7 +136,7 @@ static void open_object(lc_object *object, long reach)
     object->lo = lc_object_of(object->twin)->lo;
     object->hi = lc_object_of(object->twin)->hi;
   }
-  if (!object->twin || (lc_has_samples && lc_inputs[object->input].elastic))
+  if (!object->twin || (lc_inputs[object->input].elastic && (lc_has_samples || object->lo == object->hi)))
     object->reach = reach;
 }
 
