@@ -51,7 +51,7 @@ pub fn fault(record: &Record, sites: &Sites) -> (Status, Finding) {
                     .note("it was stopped after 10^8 iterations more than 100 times the reference's work"),
                 "memory" => Finding::new(
                     "memory",
-                    "the check needs more memory than its limit, half of the machine's",
+                    "the check needs more than half of the machine's memory, or a million living objects",
                 )
                 .note("choose smaller sizes with --size"),
                 "skip" => Finding::new("no-sizes", record.text("why")),

@@ -9,7 +9,8 @@
 // run: check % % --engine values --function nested=disjunction
 // verdict: wrong
 // run: check % % --engine values --function nested=not_less
-// verdict: inconclusive
+// verdict: wrong
+// says: NaNs
 // run: check % % --engine values --function nested=not_less --math real
 // verdict: verified
 // run: check % % --engine values --function nested=rare
