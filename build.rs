@@ -16,17 +16,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut sources =
         fs::read_dir("runtime")?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
     sources.sort();
-    let modified = |path: &PathBuf| fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
-    let is_header = |path: &&PathBuf| path.extension().is_some_and(|extension| extension == "h");
-    let headers = sources.iter().filter(is_header).map(modified).max().flatten();
     let mut table = String::from("&[\n");
     for source in sources.iter().filter(|path| path.extension().is_some_and(|extension| extension == "c")) {
         let name =
             source.file_name().and_then(|name| name.to_str()).ok_or("a runtime file has an odd name")?;
-        let object = out.join(name).with_extension("o");
-        if modified(&object) <= modified(source).max(headers) {
-            fs::rename(&build.clone().file(source).try_compile_intermediates()?[0], &object)?;
-        }
+        let object = &build.clone().file(source).try_compile_intermediates()?[0];
         writeln!(table, "({name:?}, include_bytes!({object:?})),")?;
     }
     Ok(fs::write(out.join("runtime.rs"), table + "]")?)
