@@ -8,7 +8,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::{Access, Control, Scop, Source, Statement, Versions, Writers, extract, instances};
-use crate::kernel::Pair;
+use crate::pair::Pair;
 use crate::poly::{self, Count, Dim, Map, MultiAff, PwMultiAff, Set, Space};
 use crate::session::Session;
 use crate::verdict::Result;

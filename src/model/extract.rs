@@ -10,7 +10,7 @@ use super::layout::{infer_shape, locate};
 use super::state::{Register, if_affine};
 use super::{Access, Array, Control, Hazard, Origin, Parameter, Scop, Statement};
 use crate::ir::{self, Expr, ExprKind, Home, Loc, Program, Stmt, Ty, Type, VarId};
-use crate::kernel::{Interface, Kernel, Role};
+use crate::pair::{Interface, Kernel, Role};
 use crate::poly::{self, Dim, Map, PwAff, Set, Space};
 use crate::session::Session;
 use crate::verdict::Result;

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use super::check;
 use crate::ir::{BinaryOp, Callee, Clause, Construct, Expr, ExprKind, Sharing, StmtKind, Ty};
-use crate::kernel::{Kernel, Pair, Side};
+use crate::pair::{Kernel, Pair, Side};
 use crate::poly::{self, TOO_HARD};
 use crate::prove::{Gap, Problem};
 use crate::session::Session;

@@ -10,7 +10,7 @@ use super::predicate::{MAX_KEYS, Predicate};
 use super::sample::typical;
 use super::table::Table;
 use crate::ir::{Loc, Pure};
-use crate::kernel::Side;
+use crate::pair::Side;
 use crate::poly::{Aff, Dim, Map, MultiAff, Set};
 use crate::session::Session;
 use crate::verdict::Result;

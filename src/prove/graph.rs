@@ -9,9 +9,9 @@ use num_rational::BigRational;
 
 use super::predicate::Predicate;
 use crate::ir::{BinaryOp, CompareOp, Loc, Pure, Ty, UnaryOp};
-use crate::kernel::Side;
 use crate::model::{Access, Origin, Scop};
 use crate::options::Math;
+use crate::pair::Side;
 use crate::poly::{Dim, Map, MultiAff, PwAff, PwMultiAff, Set};
 use crate::verdict::Result;
 

@@ -8,9 +8,9 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::graph::{Graph, Kind, Node, NodeId, Operator, Read};
 use crate::ir::{BinaryOp, CompareOp, Expr, ExprKind, Literal, Loc, Precision, Pure, Ty, UnaryOp};
-use crate::kernel::Side;
 use crate::model::{LOOKUP, Leaf, NOT_AFFINE, Origin, Scop, Statement};
 use crate::options::Math;
+use crate::pair::Side;
 use crate::poly::{Aff, Dim, MultiAff, PwAff, Set, Val};
 use crate::verdict::{Finding, Result};
 

@@ -35,8 +35,8 @@ use graph::Graph;
 use outputs::Output;
 use reorder::Reordering;
 
-use crate::kernel::{Pair, Role};
 use crate::model::{self, Control, Origin, Scop};
+use crate::pair::{Pair, Role};
 use crate::poly::{self, Set};
 use crate::session::Session;
 use crate::verdict::{Finding, Result};

@@ -9,8 +9,8 @@ use super::Gap;
 use super::graph::Graph;
 use super::sharing::{self, Regions};
 use crate::ir::{Clause, Construct, Schedule, Sharing, Storage, VarId};
-use crate::kernel::Kernel;
 use crate::model::{Access, Array, Origin, Region, Scop, Statement, governed_loops};
+use crate::pair::Kernel;
 use crate::poly::{Dim, Map, Set};
 use crate::verdict::{Finding, Result};
 

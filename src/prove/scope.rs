@@ -1,8 +1,8 @@
 //! The sizes that a proof must cover, and the sizes at which a model cannot speak for its program.
 
 use super::Gap;
-use crate::kernel::{Interface, Role};
 use crate::model::{Array, Hazard, Origin, Scop};
+use crate::pair::{Interface, Role};
 use crate::poly::{Dim, Map, Set, Val};
 use crate::verdict::{Finding, Result};
 

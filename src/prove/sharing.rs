@@ -7,8 +7,8 @@
 use super::Gap;
 use super::graph::{Graph, Kind, NodeId, Operator};
 use crate::ir::{Atomic, BinaryOp, Clause, Construct, Home, Reduce, Sharing, Ty, VarId};
-use crate::kernel::Kernel;
 use crate::model::{Access, Origin, Region, Scop, Statement, governed_loops};
+use crate::pair::Kernel;
 use crate::poly::{Dim, Map, Set};
 use crate::verdict::{Finding, Result};
 
