@@ -32,6 +32,7 @@ mod poly;
 mod process;
 mod prove;
 mod races;
+mod random;
 mod report;
 mod run;
 mod session;

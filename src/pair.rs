@@ -1,6 +1,6 @@
 //! Two programs brought to one calling convention, which is all that the engines know of them.
 
-use crate::ir::{Expr, Function, FunctionId, Loc, Program, Stmt, Type, VarId};
+use crate::ir::{Expr, Function, FunctionId, Loc, Program, Stmt, Type, VarId, holds};
 use crate::verdict::Sizes;
 
 /// What to compare: the entry of each kernel takes exactly the inputs of the interface.
@@ -84,6 +84,25 @@ impl Kernel {
     /// Visits every statement that can run, outer before inner.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Stmt)) {
         self.program.walk_from(self.entry, visit);
+    }
+
+    /// Visits every node of every expression that can be evaluated.
+    pub fn walk_exprs<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        self.walk(&mut |stmt| stmt.walk_exprs(visit));
+    }
+
+    /// Whether any statement that can run passes the test.
+    pub fn any(&self, test: impl Fn(&Stmt) -> bool) -> bool {
+        self.functions().any(|(_, function)| holds(&function.body, &test))
+    }
+
+    pub fn any_expr(&self, test: impl Fn(&Expr) -> bool) -> bool {
+        self.any(|stmt| stmt.any_expr(&test))
+    }
+
+    /// The functions that can run, the entry first.
+    pub fn functions(&self) -> impl Iterator<Item = (FunctionId, &Function)> {
+        self.program.reachable(self.entry).into_iter().map(|id| (id, self.program.function(id)))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Expressions to C. The text of each is one operand: it needs no further parentheses.
 
-use super::text::{bare, unary_symbol};
+use super::text::bare;
 use super::{Printer, Weave, c_string, c_type};
 use crate::ir::{BinaryOp, Expr, ExprKind, Precision, Ty};
 use crate::verdict::Result;
@@ -53,7 +53,7 @@ impl Printer<'_> {
                 format!("({root} + {})", self.offset(weave, expr)?)
             }
             ExprKind::Unary(op, operand) => {
-                narrowed(expr.ty, format!("({}{})", unary_symbol(*op), self.expression(weave, operand)?))
+                narrowed(expr.ty, format!("({}{})", op.symbol(), self.expression(weave, operand)?))
             }
             ExprKind::Binary(op @ (BinaryOp::Min | BinaryOp::Max), a, b) => {
                 let name = format!("lc_{}_{}_{}", op.symbol(), ty.replace(' ', "_"), self.side.prefix());

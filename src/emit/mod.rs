@@ -20,7 +20,7 @@ pub use text::{c_string, c_type, render, source};
 
 use crate::flow::Flow;
 use crate::ir::{Expr, FunctionId, Loc, Program, Stmt, Storage, VarId};
-use crate::kernel::{Kernel, Pair, Role, Side};
+use crate::pair::{Kernel, Pair, Role, Side};
 use crate::verdict::Result;
 
 /// What an engine changes in the printed program. The defaults change nothing.

@@ -3,7 +3,7 @@
 use super::{Printer, Weave, c_string, c_type};
 use crate::flow::Node;
 use crate::ir::{Expr, Home, Loc, Loop, Stmt, StmtKind, Storage, Ty, Type, VarId, walk};
-use crate::kernel::Side;
+use crate::pair::Side;
 use crate::verdict::{Finding, Result};
 
 impl Printer<'_> {

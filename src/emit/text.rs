@@ -1,6 +1,6 @@
 //! Small pieces of C text, and expressions as a user would write them.
 
-use crate::ir::{BinaryOp, Expr, ExprKind, Program, Ty, UnaryOp};
+use crate::ir::{BinaryOp, Expr, ExprKind, Program, Ty};
 
 /// The type that woven code holds a scalar in.
 pub fn c_type(ty: Ty) -> &'static str {
@@ -55,7 +55,7 @@ pub fn source(program: &Program, expr: &Expr) -> String {
         ExprKind::Load(address) if address.as_var().is_some() => format!("*{}", whole(address)),
         ExprKind::Load(inner) | ExprKind::Convert(inner) => whole(inner),
         ExprKind::Index { base, index, .. } => format!("{}[{}]", operand(base), whole(index)),
-        ExprKind::Unary(op, inner) => format!("{}{}", unary_symbol(*op), operand(inner)),
+        ExprKind::Unary(op, inner) => format!("{}{}", op.symbol(), operand(inner)),
         ExprKind::Binary(op @ (BinaryOp::Min | BinaryOp::Max), a, b) => {
             format!("{}({}, {})", op.symbol(), whole(a), whole(b))
         }
@@ -67,14 +67,6 @@ pub fn source(program: &Program, expr: &Expr) -> String {
         ExprKind::Apply(function, args) => {
             format!("{}({})", function.name(), args.iter().map(whole).collect::<Vec<_>>().join(", "))
         }
-    }
-}
-
-pub(super) fn unary_symbol(op: UnaryOp) -> &'static str {
-    match op {
-        UnaryOp::Neg => "-",
-        UnaryOp::Complement => "~",
-        UnaryOp::Not => "!",
     }
 }
 

@@ -7,6 +7,7 @@
 //! so it errs towards data. It follows explicit flows only: an engine that accepts a branch on data must add
 //! what that branch decides, through [`Flow::add_data`].
 
+mod effects;
 mod pointers;
 mod runs;
 mod unset;

@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::{FunctionId, Loc, Ty, VarId};
+use super::{BinaryOp, CompareOp, FunctionId, Loc, Ty, UnaryOp, VarId};
 
 #[derive(Clone, Debug)]
 pub struct Expr {
@@ -70,43 +70,6 @@ pub enum Pure {
     Runtime(Arc<str>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum UnaryOp {
-    Neg,
-    /// `~`
-    Complement,
-    /// `!`, of any scalar; the result is an `int`.
-    Not,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum BinaryOp {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Rem,
-    Shl,
-    Shr,
-    BitAnd,
-    BitOr,
-    BitXor,
-    /// Exactly `a < b ? a : b`, so it commutes on integers only.
-    Min,
-    /// Exactly `a > b ? a : b`.
-    Max,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum CompareOp {
-    Lt,
-    Le,
-    Gt,
-    Ge,
-    Eq,
-    Ne,
-}
-
 impl Expr {
     pub fn new(kind: ExprKind, ty: Ty, loc: &Loc) -> Expr {
         Expr { kind, ty, loc: loc.clone() }
@@ -130,6 +93,29 @@ impl Expr {
     pub fn compare(op: CompareOp, left: Expr, right: Expr) -> Expr {
         let loc = left.loc.clone();
         Expr { kind: ExprKind::Compare(op, left.into(), right.into()), ty: Ty::INT, loc }.folded()
+    }
+
+    /// `self && other`
+    pub fn and(self, other: Expr) -> Expr {
+        let loc = self.loc.clone();
+        Expr { kind: ExprKind::And(self.into(), other.into()), ty: Ty::INT, loc }
+    }
+
+    /// `self || other`
+    pub fn or(self, other: Expr) -> Expr {
+        let loc = self.loc.clone();
+        Expr { kind: ExprKind::Or(self.into(), other.into()), ty: Ty::INT, loc }
+    }
+
+    /// `test ? yes : no`
+    pub fn select(test: Expr, yes: Expr, no: Expr) -> Expr {
+        let (ty, loc) = (yes.ty, test.loc.clone());
+        Expr { kind: ExprKind::Select(test.into(), yes.into(), no.into()), ty, loc }
+    }
+
+    /// A function of our runtime, applied.
+    pub fn runtime(function: &str, args: Vec<Expr>, ty: Ty, loc: &Loc) -> Expr {
+        Expr::new(ExprKind::Apply(Pure::Runtime(function.into()), args), ty, loc)
     }
 
     pub fn load(address: Expr, ty: Ty) -> Expr {
@@ -179,6 +165,43 @@ impl Expr {
             ExprKind::Var(id) => Some(id),
             _ => None,
         }
+    }
+
+    /// The operand that decides which of the others are evaluated.
+    pub fn test(&self) -> Option<&Expr> {
+        match &self.kind {
+            ExprKind::Select(test, ..) | ExprKind::And(test, _) | ExprKind::Or(test, _) => Some(test),
+            _ => None,
+        }
+    }
+
+    /// The operands of its outermost `&&`s.
+    pub fn conjuncts(&self) -> Vec<&Expr> {
+        match &self.kind {
+            ExprKind::And(a, b) => [a.conjuncts(), b.conjuncts()].concat(),
+            _ => vec![self],
+        }
+    }
+
+    /// Whether it is 0 or 1 by its form.
+    pub fn is_boolean(&self) -> bool {
+        use ExprKind::*;
+        matches!(self.kind, Compare(..) | And(..) | Or(..) | Unary(UnaryOp::Not, _))
+    }
+
+    /// Whether evaluating it can stop the program: it loads, or may divide an integer by zero.
+    pub fn may_trap(&self) -> bool {
+        self.any(&|e| match &e.kind {
+            ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, by) => {
+                by.ty.is_integer() && by.as_int().is_none_or(|by| by == 0)
+            }
+            kind => matches!(kind, ExprKind::Load(_)),
+        })
+    }
+
+    /// The number of nodes.
+    pub fn size(&self) -> usize {
+        1 + self.operands().into_iter().map(Expr::size).sum::<usize>()
     }
 
     /// The pointer that an address is computed from: the innermost base of its indexing.
@@ -304,83 +327,5 @@ impl Pure {
     pub fn name(&self) -> &str {
         let (Pure::Library(name) | Pure::Uninterpreted(name) | Pure::Runtime(name)) = self;
         name
-    }
-}
-
-impl BinaryOp {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            BinaryOp::Add => "+",
-            BinaryOp::Sub => "-",
-            BinaryOp::Mul => "*",
-            BinaryOp::Div => "/",
-            BinaryOp::Rem => "%",
-            BinaryOp::Shl => "<<",
-            BinaryOp::Shr => ">>",
-            BinaryOp::BitAnd => "&",
-            BinaryOp::BitOr => "|",
-            BinaryOp::BitXor => "^",
-            BinaryOp::Min => "min",
-            BinaryOp::Max => "max",
-        }
-    }
-
-    /// Whether swapping operands of type `ty` leaves the result as it is.
-    pub fn commutes(self, ty: Ty) -> bool {
-        use BinaryOp::*;
-        matches!(self, Add | Mul | BitAnd | BitOr | BitXor) || (matches!(self, Min | Max) && ty.is_integer())
-    }
-
-    pub fn apply(self, a: i128, b: i128) -> Option<i128> {
-        let count = || u32::try_from(b).ok().filter(|&count| count < 64);
-        Some(match self {
-            BinaryOp::Add => a + b,
-            BinaryOp::Sub => a - b,
-            BinaryOp::Mul => a.wrapping_mul(b),
-            BinaryOp::Div => a.checked_div(b)?,
-            BinaryOp::Rem => a.checked_rem(b)?,
-            BinaryOp::Shl => a << count()?,
-            BinaryOp::Shr => a >> count()?,
-            BinaryOp::BitAnd => a & b,
-            BinaryOp::BitOr => a | b,
-            BinaryOp::BitXor => a ^ b,
-            BinaryOp::Min => a.min(b),
-            BinaryOp::Max => a.max(b),
-        })
-    }
-}
-
-impl CompareOp {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            CompareOp::Lt => "<",
-            CompareOp::Le => "<=",
-            CompareOp::Gt => ">",
-            CompareOp::Ge => ">=",
-            CompareOp::Eq => "==",
-            CompareOp::Ne => "!=",
-        }
-    }
-
-    /// The operator that gives the same result with the operands swapped.
-    pub fn mirrored(self) -> CompareOp {
-        match self {
-            CompareOp::Lt => CompareOp::Gt,
-            CompareOp::Le => CompareOp::Ge,
-            CompareOp::Gt => CompareOp::Lt,
-            CompareOp::Ge => CompareOp::Le,
-            CompareOp::Eq | CompareOp::Ne => self,
-        }
-    }
-
-    pub fn holds(self, a: i128, b: i128) -> bool {
-        match self {
-            CompareOp::Lt => a < b,
-            CompareOp::Le => a <= b,
-            CompareOp::Gt => a > b,
-            CompareOp::Ge => a >= b,
-            CompareOp::Eq => a == b,
-            CompareOp::Ne => a != b,
-        }
     }
 }

@@ -6,20 +6,27 @@
 //! [`ExprKind::Load`], [`StmtKind::Store`] and the block statements. Structs, arrays and vectors are
 //! always memory. `switch` is `if` and `goto`; `while` and `do` are [`Loop`].
 
+pub mod edit;
 mod expr;
+mod operators;
 mod parallel;
 mod stmt;
 mod types;
+mod uses;
+mod walk;
 
 use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub use expr::{BinaryOp, CompareOp, Expr, ExprKind, Literal, Pure, UnaryOp};
+pub use expr::{Expr, ExprKind, Literal, Pure};
+pub use operators::{BinaryOp, CompareOp, UnaryOp};
 pub use parallel::{Atomic, Clause, Construct, Depend, Directive, Reduce, Schedule, Section, Sharing};
-pub use stmt::{Block, Callee, External, Loop, Marker, Stmt, StmtKind, walk, walk_mut};
+pub use stmt::{Block, Callee, External, Loop, Marker, Stmt, StmtKind};
 pub use types::{Field, Precision, Record, Ty, Type};
+pub use uses::Uses;
+pub use walk::{holds, walk, walk_exprs, walk_mut};
 
 /// One or more translation units, linked.
 #[derive(Clone, Debug, Default)]
@@ -164,13 +171,11 @@ impl Program {
                 if let StmtKind::Call { callee: Callee::Function(id), .. } = stmt.kind {
                     note(id);
                 }
-                for expr in stmt.exprs() {
-                    expr.walk(&mut |e| {
-                        if let ExprKind::Function(id) = e.kind {
-                            note(id);
-                        }
-                    });
-                }
+                stmt.walk_exprs(&mut |e| {
+                    if let ExprKind::Function(id) = e.kind {
+                        note(id);
+                    }
+                });
             });
         }
         found

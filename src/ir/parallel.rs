@@ -161,6 +161,19 @@ macro_rules! exprs {
     };
 }
 
+impl Clause {
+    /// The variables that it lists.
+    pub fn vars(&self) -> Vec<VarId> {
+        match self {
+            Clause::Share(_, vars) | Clause::Linear(vars, _) => vars.clone(),
+            Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(list) => {
+                list.iter().map(|item| item.var).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
 impl Directive {
     pub fn has(&self, construct: &Construct) -> bool {
         self.constructs.contains(construct)
@@ -172,6 +185,18 @@ impl Directive {
 
     pub fn exprs_mut(&mut self) -> Vec<&mut Expr> {
         self.clauses.iter_mut().flat_map(|clause| exprs!(clause, iter_mut)).collect()
+    }
+
+    /// How many loops are shared out as one.
+    pub fn collapsed(&self) -> usize {
+        let depth = |clause: &Clause| if let Clause::Collapse(depth) = clause { Some(*depth) } else { None };
+        self.clauses.iter().find_map(depth).unwrap_or(1) as usize
+    }
+
+    /// The variables that the clauses give this kind of sharing.
+    pub fn listed(&self, sharing: Sharing) -> Vec<VarId> {
+        let with_it = |clause: &&Clause| matches!(clause, Clause::Share(its, _) if *its == sharing);
+        self.clauses.iter().filter(with_it).flat_map(Clause::vars).collect()
     }
 
     /// The variables that the clauses list.

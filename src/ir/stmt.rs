@@ -110,26 +110,6 @@ pub enum Marker {
     EndSpec,
 }
 
-/// Visits every statement, outer before inner.
-pub fn walk<'a>(block: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt)) {
-    for stmt in block {
-        visit(stmt);
-        for inner in stmt.blocks() {
-            walk(inner, visit);
-        }
-    }
-}
-
-/// Visits every statement, inner before outer, so that a replacement is not visited again.
-pub fn walk_mut(block: &mut [Stmt], visit: &mut impl FnMut(&mut Stmt)) {
-    for stmt in block {
-        for inner in stmt.blocks_mut() {
-            walk_mut(inner, visit);
-        }
-        visit(stmt);
-    }
-}
-
 /// Lists the expressions of a statement, shared or mutable as `$iter` and `$directive` say.
 macro_rules! exprs {
     ($kind:expr, $iter:ident, $directive:ident) => {
@@ -156,9 +136,58 @@ macro_rules! exprs {
     };
 }
 
+impl External {
+    /// Whether a call is the user's, and gives a number that depends on nothing but values and on arrays of known
+    /// size that it only reads.
+    pub fn is_pure(&self, args: &[Expr]) -> bool {
+        let is_bounded = |(at, arg): (usize, &Expr)| {
+            arg.ty != Ty::Pointer || (self.read_only.get(at) == Some(&true) && self.bytes_of(at).is_some())
+        };
+        let gives_number = self.result.is_integer() || self.result.is_floating();
+        !self.in_library && gives_number && args.iter().enumerate().all(is_bounded)
+    }
+
+    /// The size of the array that an argument is declared to be.
+    pub fn bytes_of(&self, argument: usize) -> Option<&Expr> {
+        self.bytes.get(argument)?.as_ref()
+    }
+}
+
 impl Stmt {
     pub fn new(kind: StmtKind, loc: &Loc) -> Stmt {
         Stmt { kind, loc: loc.clone() }
+    }
+
+    /// A call to our runtime.
+    pub fn runtime_call(result: Option<VarId>, function: &str, args: Vec<Expr>, loc: &Loc) -> Stmt {
+        Stmt::new(StmtKind::Call { result, callee: Callee::Runtime(function.into()), args }, loc)
+    }
+
+    /// The function of our runtime that this statement calls.
+    pub fn runtime_callee(&self) -> Option<&str> {
+        match &self.kind {
+            StmtKind::Call { callee: Callee::Runtime(name), .. } => Some(name),
+            _ => None,
+        }
+    }
+
+    /// Whether it calls one of these functions of our runtime.
+    pub fn calls_any(&self, functions: &[&str]) -> bool {
+        self.runtime_callee().is_some_and(|name| functions.contains(&name))
+    }
+
+    /// The function with no body that this statement calls.
+    pub fn external(&self) -> Option<&External> {
+        match &self.kind {
+            StmtKind::Call { callee: Callee::External(external), .. } => Some(external),
+            _ => None,
+        }
+    }
+
+    /// Whether control never goes on to the next statement.
+    pub fn is_jump(&self) -> bool {
+        use StmtKind::*;
+        matches!(self.kind, Break | Continue | Goto(_) | Return(_) | Exit(_))
     }
 
     /// The register that this statement itself sets.
@@ -177,6 +206,20 @@ impl Stmt {
 
     pub fn exprs_mut(&mut self) -> Vec<&mut Expr> {
         exprs!(&mut self.kind, iter_mut, exprs_mut)
+    }
+
+    /// Visits every node of [`Stmt::exprs`].
+    pub fn walk_exprs<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        self.exprs().into_iter().for_each(|expr| expr.walk(visit));
+    }
+
+    /// Whether any node of [`Stmt::exprs`] passes the test.
+    pub fn any_expr(&self, test: &impl Fn(&Expr) -> bool) -> bool {
+        self.exprs().into_iter().any(|expr| expr.any(test))
+    }
+
+    pub fn as_block(&self) -> &[Stmt] {
+        std::slice::from_ref(self)
     }
 
     pub fn blocks(&self) -> Vec<&Block> {

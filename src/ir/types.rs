@@ -177,6 +177,14 @@ impl Type {
     }
 
     /// Every extent in the type, those behind pointers too.
+    pub fn extents(&self) -> Vec<&Expr> {
+        match self {
+            Type::Array(element, extent) => extent.iter().chain(element.extents()).collect(),
+            Type::Pointer(target) => target.extents(),
+            _ => Vec::new(),
+        }
+    }
+
     pub fn extents_mut(&mut self) -> Vec<&mut Expr> {
         match self {
             Type::Array(element, extent) => extent.iter_mut().chain(element.extents_mut()).collect(),

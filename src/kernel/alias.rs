@@ -8,10 +8,11 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use super::choose::all;
 use super::outer::Outer;
 use super::ports::{Passing, Port};
-use super::uses::Uses;
 use super::{Kernel, Pair, Subject};
 use crate::flow::{Flow, Origin};
-use crate::ir::{Callee, Expr, ExprKind, FunctionId, Loc, Program, Stmt, StmtKind, Ty, Type, VarId, walk};
+use crate::ir::{
+    Callee, Expr, ExprKind, FunctionId, Loc, Program, Stmt, StmtKind, Ty, Type, Uses, VarId, walk,
+};
 use crate::options::Options;
 use crate::verdict::{Finding, Result};
 

@@ -5,9 +5,8 @@ use std::path::Path;
 use super::choose::{all, named};
 use super::region::{self, Span};
 use super::subject::{Choice, Subject};
-use super::uses::holds;
 use crate::c::Unit;
-use crate::ir::{Block, FunctionId, Loc, Marker, Program, Stmt, StmtKind};
+use crate::ir::{Block, FunctionId, Loc, Marker, Program, Stmt, StmtKind, holds};
 use crate::session::Session;
 use crate::verdict::{Finding, Result};
 

@@ -9,11 +9,11 @@ use std::path::Path;
 use super::digest::{Digester, is_code};
 use super::noise::{self, Noise};
 use super::subject::{Choice, Subject};
-use super::uses::{Uses, holds};
-use super::{edit, outside, region};
+use super::{outside, region};
 use crate::c::Unit;
 use crate::ir::{
-    Callee, Expr, ExprKind, FunctionId, Home, Loc, Program, Stmt, StmtKind, Storage, Ty, Type, Var, VarId,
+    Callee, Expr, ExprKind, FunctionId, Home, Loc, Program, Stmt, StmtKind, Storage, Ty, Type, Uses, Var,
+    VarId, edit, holds,
 };
 use crate::options::Options;
 use crate::session::Session;

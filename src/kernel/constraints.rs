@@ -5,10 +5,9 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::alias::written_inputs;
-use super::edit;
 use super::{Input, Pair, Role};
 use crate::c::{self, Unit};
-use crate::ir::{Expr, ExprKind, Loc, Program, Ty, VarId};
+use crate::ir::{Expr, ExprKind, Loc, Program, Ty, VarId, edit};
 use crate::options::Options;
 use crate::verdict::{Finding, Result, Sizes, Stop};
 

@@ -2,14 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::edit::{self, declare};
 use super::outer::Outer;
 use super::ports::{Passing, Port};
-use super::uses::{Uses, extents};
 use super::{Kernel, Subject, inline};
+use crate::ir::edit::{self, declare};
 use crate::ir::{
-    Block, CompareOp, Expr, ExprKind, FunctionId, Home, Program, Stmt, StmtKind, Storage, Ty, Type, Var,
-    VarId,
+    Block, CompareOp, Expr, ExprKind, FunctionId, Home, Program, Stmt, StmtKind, Storage, Ty, Type, Uses,
+    Var, VarId,
 };
 use crate::session::Session;
 use crate::verdict::Result;
@@ -300,7 +299,7 @@ fn in_order<'a>(program: &Program, private: &'a [Outer]) -> Vec<&'a Outer> {
     ) {
         let Some(outer) = left.remove(&var) else { return };
         let mut needs = Uses::of(&outer.init);
-        extents(&program.var(var).declared).into_iter().for_each(|extent| needs.value(extent));
+        program.var(var).declared.extents().into_iter().for_each(|extent| needs.value(extent));
         needs.mentioned().into_iter().for_each(|needed| visit(program, needed, left, order));
         order.push(outer);
     }

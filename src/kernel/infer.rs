@@ -6,8 +6,8 @@
 
 use std::collections::HashMap;
 
-use super::{Interface, Kernel, Pair, Role, edit, interpret};
-use crate::ir::{BinaryOp, Expr, Type};
+use super::{Interface, Kernel, Pair, Role, interpret};
+use crate::ir::{BinaryOp, Expr, Type, edit};
 use crate::session::Session;
 use crate::verdict::{Finding, Result};
 

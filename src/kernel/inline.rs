@@ -6,11 +6,11 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::edit::{self, declare, size};
-use super::uses::{Uses, holds};
 use super::{scalars, tidy};
+use crate::ir::edit::{self, declare};
 use crate::ir::{
-    Block, Callee, Construct, Expr, FunctionId, Loc, Program, Stmt, StmtKind, Storage, VarId, walk,
+    Block, Callee, Construct, Expr, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Uses, VarId, holds,
+    walk,
 };
 use crate::session::Session;
 use crate::verdict::Result;
@@ -95,7 +95,7 @@ impl Helper {
         }
         let body = returns_last(function.body.clone())?;
         let mut nodes = 0;
-        walk(&body, &mut |stmt| nodes += 1 + stmt.exprs().into_iter().map(size).sum::<usize>());
+        walk(&body, &mut |stmt| nodes += 1 + stmt.exprs().into_iter().map(Expr::size).sum::<usize>());
         let is_parallel =
             holds(&body, &|stmt| matches!(stmt.kind, StmtKind::Parallel(..) | StmtKind::Call { .. }));
         let (value, uses) = (tidy::value_of(program, &body), Uses::of(&body));
@@ -175,7 +175,7 @@ impl Helper {
             let unsteady =
                 |part: &Expr| self.is_parallel && part.as_var().is_some_and(|var| changing.contains(&var));
             let steady = !self.uses.stored.contains(param) && !self.uses.listed.contains(param);
-            if steady && !arg.loads() && !arg.any(&unsteady) && size(arg) <= 64 {
+            if steady && !arg.loads() && !arg.any(&unsteady) && arg.size() <= 64 {
                 values.insert(names[param], arg.clone());
             } else {
                 program.var_mut(names[param]).temporary |= steady;

@@ -5,10 +5,10 @@
 
 use std::collections::HashMap;
 
-use super::uses::holds;
 use super::{Interface, Kernel, Role};
 use crate::ir::{
     BinaryOp, Callee, Expr, ExprKind, FunctionId, Home, LabelId, Loop, Stmt, StmtKind, Ty, UnaryOp, VarId,
+    holds,
 };
 
 const MAX_DEPTH: usize = 2000;

@@ -16,7 +16,7 @@ mod annotation;
 mod choose;
 mod constraints;
 mod digest;
-pub mod edit;
+
 mod entry;
 mod infer;
 mod inline;
@@ -25,6 +25,7 @@ mod noise;
 mod outer;
 mod outside;
 mod ports;
+mod reads;
 mod region;
 mod replay;
 mod roles;
@@ -32,7 +33,6 @@ mod scalars;
 mod signature;
 mod subject;
 mod tidy;
-pub mod uses;
 
 use std::path::{Path, PathBuf};
 

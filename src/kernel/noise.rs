@@ -7,10 +7,9 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::choose::{all, main};
 use super::digest::is_code;
-use super::edit;
-use super::uses::{Uses, holds};
 use crate::ir::{
-    Callee, ExprKind, External, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Ty, VarId, walk,
+    Callee, ExprKind, External, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Ty, Uses, VarId, edit,
+    holds, walk,
 };
 
 const HARMLESS: &[&str] = &[

@@ -7,8 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Subject;
 use super::choose::main;
-use super::uses::{self, Uses, calls, extents, holds};
-use crate::ir::{Block, Expr, ExprKind, FunctionId, Program, Stmt, StmtKind, Storage, Ty, VarId};
+use super::reads::{self, calls};
+use crate::ir::{
+    Block, Expr, ExprKind, FunctionId, Program, Stmt, StmtKind, Storage, Ty, Uses, VarId, holds,
+};
 
 #[derive(Clone)]
 pub struct Outer {
@@ -68,10 +70,10 @@ pub fn survey(subject: &Subject) -> Vec<Outer> {
         let scalar = program.var(var).declared.scalar().is_some() || program.var(var).ty() != Ty::Pointer;
         let parameter = subject.host.is_some_and(|host| program.function(host).params.contains(&var));
         let read_after = || match subject.host.filter(|_| automatic) {
-            Some(host) => uses::is_read(program, var, host, false, Some(entry)),
+            Some(host) => reads::is_read(program, var, host, false, Some(entry)),
             None => roots.iter().any(|&root| {
                 let apart = !has_main && !program.reachable(root).contains(&entry);
-                root != entry && uses::is_read(program, var, root, apart, Some(entry))
+                root != entry && reads::is_read(program, var, root, apart, Some(entry))
             }),
         };
         let set = parameter
@@ -87,7 +89,7 @@ pub fn survey(subject: &Subject) -> Vec<Outer> {
             incoming: inside.reads(var)
                 && (!scalar
                     || !inside.stored.contains(&var)
-                    || uses::is_read(program, var, entry, true, None)),
+                    || reads::is_read(program, var, entry, true, None)),
             set_outside: set && !known.contains_key(&var),
             observed: outside.escaped.contains(&var) || (outside.reads(var) && read_after()),
             carried: inside.changes(var) && inside.reads(var) && read_after(),
@@ -181,7 +183,7 @@ fn closure(program: &Program, entry: FunctionId, inits: &BTreeMap<VarId, Block>)
         }
         for var in new_vars {
             vars.insert(var);
-            extents(&program.var(var).declared).into_iter().for_each(|extent| uses.value(extent));
+            program.var(var).declared.extents().into_iter().for_each(|extent| uses.value(extent));
             let init = Uses::of(inits.get(&var).map_or(&[], Vec::as_slice));
             uses.read.extend(init.read);
             uses.escaped.extend(init.escaped);

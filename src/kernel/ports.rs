@@ -11,8 +11,7 @@ use super::alias::is_only_swapped;
 use super::digest::same_code;
 use super::outer::{self, Outer};
 use super::signature::{describe, same_layout};
-use super::uses::Uses;
-use crate::ir::{Expr, Home, Loc, Program, Storage, Ty, Type, Var, VarId};
+use crate::ir::{Expr, Home, Loc, Program, Storage, Ty, Type, Uses, Var, VarId};
 use crate::options::Options;
 use crate::verdict::{Finding, Result, Stop};
 

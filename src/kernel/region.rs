@@ -8,9 +8,8 @@ use std::ops::Range;
 
 use super::digest::{Digester, is_code};
 use super::noise::Noise;
-use super::uses::{Uses, holds};
-use super::{edit, outside};
-use crate::ir::{Block, FunctionId, Loc, Marker, Program, Stmt, StmtKind, walk};
+use super::outside;
+use crate::ir::{Block, FunctionId, Loc, Marker, Program, Stmt, StmtKind, Uses, edit, holds, walk};
 use crate::verdict::{Finding, Result};
 
 /// Some statements of one block. The path holds, for each statement around it, its position and which of its

@@ -6,11 +6,12 @@
 
 use std::collections::BTreeSet;
 
+use super::Subject;
 use super::outer::{self, Outer};
-use super::uses::{Uses, calls, holds};
-use super::{Subject, edit};
+use super::reads::calls;
 use crate::ir::{
-    Block, Callee, Expr, ExprKind, FunctionId, Program, Stmt, StmtKind, Storage, Ty, Type, VarId, walk,
+    Block, Callee, Expr, ExprKind, FunctionId, Program, Stmt, StmtKind, Storage, Ty, Type, Uses, VarId, edit,
+    holds, walk,
 };
 use crate::options::Options;
 use crate::verdict::{Finding, Result};

@@ -5,12 +5,10 @@
 use std::collections::HashMap;
 
 use super::alias::written_inputs;
-use super::edit;
 use super::ports::{Passing, Port};
-use super::uses::{Uses, extents};
 use super::{Input, Kernel, Pair, Role};
 use crate::flow::{Flow, Node};
-use crate::ir::{Callee, CompareOp, Expr, ExprKind, StmtKind, Ty, Type, UnaryOp, VarId};
+use crate::ir::{Callee, CompareOp, Expr, ExprKind, StmtKind, Ty, Type, UnaryOp, Uses, VarId, edit};
 use crate::options::Options;
 use crate::verdict::{Finding, Result};
 
@@ -61,12 +59,12 @@ pub fn inputs(
         if let Type::Array(_, outermost) = &mut input.ty {
             outermost.take_if(|extent| !is_plain(extent));
         }
-        if !extents(&input.ty).into_iter().all(is_plain) {
+        if !input.ty.extents().into_iter().all(is_plain) {
             let message = format!("the extents of `{}` do not follow from the integer inputs", input.name);
             let advice = "pass each extent as an integer of its own";
             return Err(Finding::new("unsupported", message).at(&input.loc).note(advice).undecided());
         }
-        extents(&input.ty).into_iter().for_each(|extent| shaping.value(extent));
+        input.ty.extents().into_iter().for_each(|extent| shaping.value(extent));
     }
     let used = Uses::deep(&pair.reference.program, &pair.reference.entry().body);
     for (at, input) in inputs.iter_mut().enumerate() {
@@ -110,7 +108,7 @@ pub fn require_results(pair: &Pair) -> Result<()> {
 /// Whether the extents that decide where cells lie are the same expressions.
 fn same_rows(ours: &Type, theirs: &Type) -> bool {
     let [ours, theirs] = [ours, theirs].map(|ty| match ty {
-        Type::Array(row, _) | Type::Pointer(row) => extents(row),
+        Type::Array(row, _) | Type::Pointer(row) => row.extents(),
         _ => Vec::new(),
     });
     ours.len() != theirs.len() || ours == theirs

@@ -6,12 +6,11 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::edit::{self, declare};
-use super::uses::{Uses, holds};
 use crate::flow::accesses;
+use crate::ir::edit::{self, declare};
 use crate::ir::{
     Block, Construct, Expr, ExprKind, FunctionId, Home, Literal, Loc, Program, Stmt, StmtKind, Storage, Ty,
-    Type, Var, VarId, walk,
+    Type, Uses, Var, VarId, holds, walk,
 };
 
 const MOST_CELLS: usize = 64;

@@ -5,11 +5,9 @@
 
 use std::collections::HashMap;
 
-use super::edit::{self, size};
-use super::uses::{Uses, extents};
 use crate::ir::{
     BinaryOp, Block, CompareOp, Expr, ExprKind, Home, Loop, Program, Stmt, StmtKind, Storage, Ty, UnaryOp,
-    VarId, walk,
+    Uses, VarId, edit, walk,
 };
 
 /// The nodes that repeating operands may add to one expression. It keeps nested calls from growing
@@ -35,7 +33,7 @@ pub fn value_of(program: &Program, body: &[Stmt]) -> Option<Expr> {
 pub fn substituted(expr: &Expr, values: &HashMap<VarId, Expr>) -> Option<Expr> {
     let mut counts = HashMap::new();
     count(expr, &mut counts);
-    let repeated = |(var, times): (&VarId, &usize)| Some((times - 1) * (size(values.get(var)?) - 1));
+    let repeated = |(var, times): (&VarId, &usize)| Some((times - 1) * (Expr::size(values.get(var)?) - 1));
     (counts.iter().filter_map(repeated).sum::<usize>() <= GROWTH).then(|| {
         let mut expr = expr.clone();
         expr.rewrite(&mut edit::substitute(values));
@@ -45,7 +43,7 @@ pub fn substituted(expr: &Expr, values: &HashMap<VarId, Expr>) -> Option<Expr> {
 
 /// `None` if the block does more than compute; `Some(None)` if it reaches its end.
 fn evaluate(program: &Program, block: &[Stmt], values: &mut HashMap<VarId, Expr>) -> Option<Option<Expr>> {
-    let bounded = |expr: Expr| (size(&expr) <= 4 * GROWTH).then_some(expr);
+    let bounded = |expr: Expr| (expr.size() <= 4 * GROWTH).then_some(expr);
     for stmt in block {
         match &stmt.kind {
             StmtKind::Declare(var, _) if program.var(*var).home != Home::Memory => {}
@@ -124,7 +122,7 @@ fn reads(program: &Program, body: &[Stmt]) -> HashMap<VarId, usize> {
     walk(body, &mut |stmt| {
         stmt.exprs().into_iter().for_each(|expr| count(expr, &mut counts));
         if let StmtKind::Declare(var, _) = stmt.kind {
-            extents(&program.var(var).declared).into_iter().for_each(|extent| count(extent, &mut counts));
+            program.var(var).declared.extents().into_iter().for_each(|extent| count(extent, &mut counts));
         }
     });
     Uses::of(body).listed.into_iter().for_each(|var| *counts.entry(var).or_default() += 1);
@@ -169,7 +167,7 @@ impl Tidier<'_> {
             let times = counts.get(&var).copied().unwrap_or(0);
             let movable = times > 0
                 && self.reads.get(&var) == Some(&times)
-                && (times - 1) * size(value) <= GROWTH
+                && (times - 1) * value.size() <= GROWTH
                 && !passed.iter().any(|&later| later == var || value.mentions(later));
             if !movable {
                 passed.push(var);

@@ -14,7 +14,7 @@ use super::shapes::Shapes;
 use super::{CASE_H, Checker, ORDER_C, ORDER_H, TUNED_ROOM, headers, with_checker};
 use crate::emit::{self, Style, Tables};
 use crate::ir::{Stmt, StmtKind, walk};
-use crate::kernel::{Pair, Side};
+use crate::pair::{Pair, Side};
 use crate::session::Session;
 use crate::verdict::{Result, Stop};
 use crate::{poly, run};

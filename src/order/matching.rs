@@ -12,8 +12,8 @@ use super::pattern::{Constant, Holds, Pattern, may_trap};
 use super::sums::Sum;
 use crate::flow::{Flow, Node};
 use crate::ir::{Callee, Expr, ExprKind, FunctionId, Loc, Stmt, StmtKind, Ty, VarId, walk};
-use crate::kernel::Kernel;
 use crate::model::{Origin, Scop};
+use crate::pair::Kernel;
 use crate::verdict::{Finding, Result, Stop};
 
 /// The data statements of one kernel, by identity.

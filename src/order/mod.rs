@@ -39,9 +39,9 @@ use weave::Weaver;
 
 use crate::emit::{self, Style, Tables};
 use crate::flow::Flow;
-use crate::kernel::{Pair, Side};
 use crate::model::{self, Control, Scop};
 use crate::options::{Engine, Tuned};
+use crate::pair::{Pair, Side};
 use crate::poly;
 use crate::run::{self, Executable, Optimise, Plan, Tier, Unit};
 use crate::session::Session;

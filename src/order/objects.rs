@@ -9,8 +9,8 @@ use std::collections::{BTreeSet, HashMap};
 use super::sums::{Atom, Atoms, Sum};
 use crate::flow::{self, Flow, Node, maybe_unset};
 use crate::ir::{Expr, ExprKind, Home, Stmt, StmtKind, Ty, VarId, walk};
-use crate::kernel::{Kernel, Pair, Role};
 use crate::model::{Origin, Scop};
+use crate::pair::{Kernel, Pair, Role};
 use crate::poly::{Dim, PwAff};
 use crate::verdict::Result;
 

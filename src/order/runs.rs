@@ -19,7 +19,7 @@ use super::weave::Weaver;
 use crate::emit::{self, Printer, Style, Tables};
 use crate::flow::{Flow, Node, Run};
 use crate::ir::{Expr, ExprKind, Loc, Loop, Pure, StmtKind, Ty, VarId};
-use crate::kernel::Side;
+use crate::pair::Side;
 use crate::verdict::Result;
 
 pub struct Runs {

@@ -5,9 +5,8 @@ use super::expander::{Context, Expander, call, mark, not_modelled, require_struc
 use super::sharing::Copies;
 use crate::ir::{
     Atomic, BinaryOp, Block, Clause, CompareOp, Construct, Directive, Expr, Loc, Reduce, Sharing, Stmt,
-    StmtKind, Storage, Ty, VarId,
+    StmtKind, Storage, Ty, Uses, VarId,
 };
-use crate::kernel::uses::Uses;
 use crate::verdict::Result;
 
 /// The clauses that are known only by name, and that either order nothing or are looked for by that name.

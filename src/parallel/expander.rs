@@ -4,13 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Expanded, Place, Work};
 use crate::flow::maybe_unset;
+use crate::ir::edit::{self, declare};
 use crate::ir::{
     Block, Callee, Clause, Construct, Directive, Expr, FunctionId, Home, Loc, Loop, Program, Stmt, StmtKind,
-    Ty, VarId, walk,
+    Ty, VarId, holds, walk,
 };
-use crate::kernel::Kernel;
-use crate::kernel::edit::{self, declare};
-use crate::kernel::uses::holds;
+use crate::pair::Kernel;
 use crate::verdict::{Finding, Result, Stop};
 
 pub(super) struct Expander {

@@ -7,12 +7,11 @@ use super::Work;
 use super::directives::{Part, listed};
 use super::expander::{Context, Expander, call, call_for, forever, not_modelled, require_structured, when};
 use super::sharing::Copies;
+use crate::ir::edit::{self, declare};
 use crate::ir::{
     BinaryOp, Block, Clause, CompareOp, Construct, Expr, ExprKind, Home, Loop, Program, Schedule, Sharing,
-    Stmt, StmtKind, Storage, Ty, Type, Var, VarId, walk,
+    Stmt, StmtKind, Storage, Ty, Type, Uses, Var, VarId, walk,
 };
-use crate::kernel::edit::{self, declare};
-use crate::kernel::uses::Uses;
 use crate::verdict::Result;
 
 /// `LC_LOOP_*` and `LC_NO_MORE_PASSES` in the runtime.

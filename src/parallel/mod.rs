@@ -33,7 +33,7 @@ pub use stale::{Staleness, stale_reads};
 pub use updates::Update;
 
 use crate::ir::{Callee, Directive, FunctionId, Loc, Stmt, StmtKind, walk};
-use crate::kernel::Kernel;
+use crate::pair::Kernel;
 use crate::run::Record;
 use crate::verdict::{Finding, Result, Status};
 

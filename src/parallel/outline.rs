@@ -4,12 +4,11 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::expander::{Expander, call, call_for, mark, not_modelled, when};
+use crate::ir::edit::{self, declare};
 use crate::ir::{
     Block, Callee, Construct, Directive, Expr, ExprKind, FunctionId, Home, Loc, Stmt, StmtKind, Storage, Ty,
-    Type, Var, VarId,
+    Type, Uses, Var, VarId,
 };
-use crate::kernel::edit::{self, declare};
-use crate::kernel::uses::Uses;
 use crate::verdict::Result;
 
 impl Expander {

@@ -8,11 +8,10 @@ use super::sharing::reads_first;
 use super::{Staleness, Update, is_synchronisation, stale_reads};
 use crate::ir::{
     Block, Callee, Clause, Construct, Directive, FunctionId, Home, Program, Reduce, Sharing, Stmt, StmtKind,
-    Storage, Ty, VarId,
+    Storage, Ty, Uses, VarId, holds,
 };
-use crate::kernel::Kernel;
-use crate::kernel::uses::{Uses, holds};
 use crate::options::Math;
+use crate::pair::Kernel;
 
 /// True only if the kernel computes what its serial order does under every schedule, provided that it is free of
 /// races and that its updates under locks commute. The race check establishes both.

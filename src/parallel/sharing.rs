@@ -5,12 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::directives::{Part, listed};
 use super::expander::{Expander, not_modelled};
 use crate::flow::{accesses, maybe_unset};
+use crate::ir::edit::{self, declare};
 use crate::ir::{
     Atomic, BinaryOp, Block, Clause, CompareOp, Construct, Expr, ExprKind, Home, Loc, Loop, Program, Reduce,
-    Section, Sharing, Stmt, StmtKind, Storage, Ty, Type, Var, VarId,
+    Section, Sharing, Stmt, StmtKind, Storage, Ty, Type, Uses, Var, VarId, holds,
 };
-use crate::kernel::edit::{self, declare};
-use crate::kernel::uses::{Uses, holds};
 use crate::verdict::Result;
 
 /// The copies of one construct. Each thread, or task, runs `start` before its work and `end` after it.

@@ -6,9 +6,8 @@ use super::expander::{Context, Expander, call, forever, when};
 use super::sharing::Copies;
 use crate::ir::{
     BinaryOp, Block, Clause, Construct, Depend, Expr, ExprKind, Home, Loc, Sharing, Stmt, StmtKind, Storage,
-    Ty, VarId,
+    Ty, Uses, VarId, holds,
 };
-use crate::kernel::uses::{Uses, holds};
 use crate::verdict::{Finding, Result};
 
 /// `LC_TASK_*` in the runtime.

@@ -5,8 +5,8 @@
 
 use super::confirm::{Shown, confirm};
 use crate::ir::{BinaryOp, Expr, ExprKind, Home, Pure, StmtKind};
-use crate::kernel::{Kernel, Pair};
 use crate::options::{Engine, Math};
+use crate::pair::{Kernel, Pair};
 use crate::session::Session;
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
 use crate::{order, parallel, races, values};

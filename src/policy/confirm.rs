@@ -5,8 +5,8 @@
 
 use crate::emit::{self, Plain, Style, Tables};
 use crate::flow::Flow;
-use crate::kernel::{Pair, Side};
 use crate::options::Math;
+use crate::pair::{Pair, Side};
 use crate::parallel;
 use crate::run::{self, Executable, Failure, Optimise, Plan, Tier, Unit};
 use crate::session::Session;

@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 use std::thread;
 
 use crate::ir::{Callee, ExprKind, Pure, StmtKind};
-use crate::kernel::{Pair, Role, Side};
 use crate::options::{Math, Options};
+use crate::pair::{Pair, Role, Side};
 use crate::parallel;
 use crate::session::{Session, spawn_deep};
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};

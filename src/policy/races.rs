@@ -1,6 +1,6 @@
 //! The policy of `races`: the race engine alone, and no pass for code that never runs in parallel.
 
-use crate::kernel::Pair;
+use crate::pair::Pair;
 use crate::parallel::{self, Work};
 use crate::races::{self, Outcome};
 use crate::session::Session;

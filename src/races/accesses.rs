@@ -8,11 +8,10 @@ use super::sharing::{Sharing, calls_any, is_lane, written_by};
 use crate::flow::{Flow, Node, Origin};
 use crate::ir::{
     Atomic, Block, Callee, Clause, Construct, Directive, Expr, ExprKind, External, Function, FunctionId, Loc,
-    Loop, Program, Reduce, Stmt, StmtKind, Ty, walk,
+    Loop, Program, Reduce, Stmt, StmtKind, Ty, Uses, holds, walk,
 };
-use crate::kernel::Kernel;
-use crate::kernel::uses::{Uses, holds};
 use crate::options::Math;
+use crate::pair::Kernel;
 use crate::parallel::{Expanded, Update};
 use crate::verdict::Result;
 

@@ -11,9 +11,9 @@ use super::runs::RUN;
 use super::sharing::calls_any;
 use crate::emit;
 use crate::flow::Flow;
-use crate::ir::{Block, Callee, Expr, ExprKind, Loc, Program, Pure, Stmt, StmtKind, Ty, VarId, walk};
-use crate::kernel::edit;
-use crate::kernel::uses::{Uses, holds};
+use crate::ir::{
+    Block, Callee, Expr, ExprKind, Loc, Program, Pure, Stmt, StmtKind, Ty, Uses, VarId, edit, holds, walk,
+};
 use crate::parallel::Expanded;
 
 /// The largest team that is tried, and a size that every sweep passes.

@@ -12,7 +12,7 @@ use super::{library, runs, slice};
 use crate::emit::{self, Plain, Style, Tables};
 use crate::flow::{Flow, Node, Origin};
 use crate::ir::{Callee, FunctionId, Stmt, StmtKind, Ty, walk};
-use crate::kernel::{Input, Kernel, Pair, Role, Side};
+use crate::pair::{Input, Kernel, Pair, Role, Side};
 use crate::parallel::{self, Expanded, TEAM_H, THREAD_QUERIES, Work};
 use crate::run::{self, Executable, Optimise, Tier, Unit};
 use crate::session::Session;

@@ -3,9 +3,8 @@
 use std::collections::{BTreeSet, HashSet};
 
 use crate::flow::{Flow, Node};
-use crate::ir::{Expr, FunctionId, LabelId, Stmt, StmtKind, walk};
-use crate::kernel::Kernel;
-use crate::kernel::uses::Uses;
+use crate::ir::{Expr, FunctionId, LabelId, Stmt, StmtKind, Uses, walk};
+use crate::pair::Kernel;
 
 #[derive(Default)]
 pub struct Influence {

@@ -29,7 +29,7 @@ use checker::Checker;
 pub use checker::is_program;
 use search::{Found, Search, Variant};
 
-use crate::kernel::Pair;
+use crate::pair::Pair;
 use crate::parallel::{AT_RANDOM, BACKWARD, FORWARD, IN_BLOCKS, IN_TURN, INTERLEAVED, TO_FIRST};
 use crate::session::Session;
 use crate::verdict::{Finding, Result, Status, Verdict};

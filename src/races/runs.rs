@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::accesses::{Access, TOUCH, runtime_call};
 use super::sharing::calls_any;
 use crate::flow::Run;
+use crate::ir::edit::{self, declare};
 use crate::ir::{Block, CompareOp, Expr, ExprKind, Loop, Program, Stmt, StmtKind, Ty, VarId};
-use crate::kernel::edit::{self, declare};
 
 pub const RUN: &str = "lc_race_run";
 

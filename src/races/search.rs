@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::checker::{Checker, is_program};
 use super::report;
-use crate::kernel::Pair;
+use crate::pair::Pair;
 use crate::run::{self, Case, Executable, Failure, Plan, Point, Record, Runner, Sweep, Tier, UNCAPPED};
 use crate::session::{Phase, Session};
 use crate::verdict::{Finding, Result, Status, Stop};

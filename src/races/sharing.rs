@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use super::influence::{Influence, reached};
 use crate::flow::{Flow, Node, Origin};
 use crate::ir::{
-    Callee, Clause, Construct, Directive, FunctionId, Home, Program, Stmt, StmtKind, Storage, VarId, walk,
+    Callee, Clause, Construct, Directive, FunctionId, Home, Program, Stmt, StmtKind, Storage, Uses, VarId,
+    holds, walk,
 };
-use crate::kernel::Kernel;
-use crate::kernel::uses::{Uses, holds};
 use crate::options::Math;
+use crate::pair::Kernel;
 use crate::parallel::{Expanded, Staleness, THREAD_QUERIES, Update, Work, stale_reads};
 use crate::verdict::Finding;
 

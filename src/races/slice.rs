@@ -10,7 +10,7 @@ use super::influence::{Influence, entered, written};
 use super::library::{self, Needed};
 use crate::flow::{Flow, Node, Origin};
 use crate::ir::{Block, Callee, Expr, ExprKind, External, FunctionId, Loop, Stmt, StmtKind, Ty, VarId};
-use crate::kernel::Kernel;
+use crate::pair::Kernel;
 use crate::verdict::Result;
 
 struct Slicer<'a> {

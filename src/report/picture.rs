@@ -7,10 +7,10 @@ use std::collections::{HashMap, VecDeque};
 
 use serde::Serialize;
 
-use crate::ir::Loc;
-use crate::kernel::uses::Uses;
-use crate::kernel::{Input, Kernel, Pair, Role, interpret};
+use crate::ir::{Loc, Uses};
+use crate::kernel::interpret;
 use crate::model::{self, Control};
+use crate::pair::{Input, Kernel, Pair, Role};
 use crate::session::Session;
 use crate::verdict::{Evidence, Instance, Sizes, Status, Verdict};
 

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::emit::{self, Plain, Printer, Style, Tables, c_type};
 use crate::flow::Flow;
 use crate::ir::Expr;
-use crate::kernel::{Input, Pair, Role, Side};
+use crate::pair::{Input, Pair, Role, Side};
 use crate::verdict::{Finding, Result};
 
 /// Defines what `core.h` says that the harness does, and all that `tables` holds, so it is made after the

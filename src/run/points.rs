@@ -7,7 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use crate::ir::{BinaryOp, Expr, ExprKind, StmtKind, VarId};
-use crate::kernel::{Input, Interface, Kernel, Pair, Role};
+use crate::pair::{Input, Interface, Kernel, Pair, Role};
 
 /// A value for each size, in the order of [`Interface::sizes`].
 pub type Point = Vec<i64>;

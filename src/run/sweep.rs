@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 use super::points::Space;
 use super::{Case, Ending, Executable, Outcome, Point, Record, Runner, UNCAPPED, fault};
 use crate::ir::Loc;
-use crate::kernel::Pair;
 use crate::options::Tuned;
+use crate::pair::Pair;
 use crate::session::{Phase, Session};
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
 

@@ -11,8 +11,8 @@ use super::live::Liveness;
 use super::sampling::Sampled;
 use crate::flow::{Flow, Node, Origin, accesses};
 use crate::ir::{Callee, Expr, ExprKind, Loop, Pure, StmtKind, Ty, Type, VarId, walk};
-use crate::kernel::{Kernel, Pair, Role, Side};
 use crate::options::Math;
+use crate::pair::{Kernel, Pair, Role, Side};
 use crate::session::Session;
 use crate::verdict::{Finding, Result};
 

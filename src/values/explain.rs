@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use crate::ir::{BinaryOp, Expr, ExprKind, Loc};
-use crate::kernel::{Pair, Side};
 use crate::options::Math;
+use crate::pair::{Pair, Side};
 use crate::run::{Failure, Record, Sweep};
 use crate::verdict::{Evidence, Finding, Status, Verdict, WrongCells};
 

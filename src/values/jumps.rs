@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use crate::flow::Flow;
 use crate::ir::{Block, FunctionId, LabelId, Program, Stmt, StmtKind, Ty, walk, walk_mut};
-use crate::kernel::{Interface, Kernel};
+use crate::pair::{Interface, Kernel};
 
 /// The most statements that may be copied to be rid of one kind of jump in one block.
 const MOST_COPIED: usize = 2000;

@@ -10,8 +10,8 @@ use serde_json::Value;
 use super::prints::type_name;
 use crate::flow::accesses;
 use crate::ir::{ExprKind, Literal, Precision, Ty};
-use crate::kernel::{Pair, Side};
 use crate::options::Math;
+use crate::pair::{Pair, Side};
 
 pub struct Keys {
     pub math: Math,

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use crate::ir::{LabelId, Stmt, StmtKind, VarId};
-use crate::kernel::Kernel;
+use crate::pair::Kernel;
 
 pub type Registers = BTreeSet<VarId>;
 

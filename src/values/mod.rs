@@ -29,8 +29,8 @@ use serde_json::json;
 
 use crate::emit::{self, Style, Tables};
 use crate::ir::{Callee, StmtKind};
-use crate::kernel::{Pair, Side};
 use crate::options::Math;
+use crate::pair::{Pair, Side};
 use crate::parallel;
 use crate::run::{self, Executable, Optimise, Plan, Record, Sweep, Tier, Unit};
 use crate::session::Session;

@@ -12,7 +12,7 @@ use super::weave::Weaver;
 use crate::emit::Printer;
 use crate::flow::{Run, accesses};
 use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Loop, Stmt, StmtKind, Ty};
-use crate::kernel::Side;
+use crate::pair::Side;
 use crate::verdict::Result;
 
 /// Prints take twice the multiplications of the data, so the widest vectors repay their cost.

@@ -12,7 +12,7 @@ use crate::flow::{Node, Origin};
 use crate::ir::{
     BinaryOp, CompareOp, Expr, ExprKind, FunctionId, Loc, Stmt, StmtKind, Ty, UnaryOp, VarId, walk,
 };
-use crate::kernel::{Interface, Pair, Role, Side};
+use crate::pair::{Interface, Pair, Role, Side};
 use crate::run::{Point, Sweep};
 use crate::verdict::Finding;
 

@@ -9,6 +9,7 @@ use std::fmt::Write;
 use std::rc::Rc;
 
 use crate::options::{Math, Options, Tuned};
+use crate::random::Random;
 use crate::session::Session;
 use crate::verdict::{Evidence, Status, Verdict};
 
@@ -40,8 +41,6 @@ struct Row {
     branches: bool,
 }
 
-struct Random(u64);
-
 /// A value as one of the two kinds of math sees it.
 trait Exact: Clone + PartialEq {
     fn constant(value: f64) -> Self;
@@ -72,7 +71,7 @@ fn real_prints_differ_where_exact_polynomials_do() {
 }
 
 fn compare<E: Exact>(seed: u64, math: Math) {
-    let mut random = Random(seed);
+    let mut random = Random::new(seed);
     let pair = |_| {
         let row = random.row();
         (random.rewritten(&row), row)
@@ -122,11 +121,6 @@ fn check(reference: &[Row], transformed: &[Row], math: Math, tuned: Tuned) -> Ve
 }
 
 impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 33) as usize % bound
-    }
-
     fn offset(&mut self) -> usize {
         self.below(WIDTH - TRIPS + 1)
     }

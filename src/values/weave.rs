@@ -9,7 +9,7 @@ use super::runs::InRun;
 use crate::emit::{Held, Plain, Printer, Tables, Weave, c_type};
 use crate::flow::Node;
 use crate::ir::{Callee, Expr, ExprKind, External, FunctionId, Loc, Stmt, StmtKind, Ty, VarId};
-use crate::kernel::Side;
+use crate::pair::Side;
 use crate::run::Tier;
 use crate::verdict::{Finding, Result};
 

@@ -6,6 +6,7 @@
 //! `LOOPCHECK_SEEDS=200 cargo test theorem_1` runs more.
 
 use super::*;
+use crate::random::Random;
 
 const N: i64 = 5;
 const ORDERS: usize = 80;
@@ -16,8 +17,6 @@ const RANKS: [usize; 3] = [1, 2, 2];
 type Iteration = [i64; DEPTH];
 type Instance = (usize, Iteration);
 type Cell = (usize, Vec<i64>);
-
-struct Random(u64);
 
 #[derive(Clone, Copy)]
 enum Subscript {
@@ -53,7 +52,7 @@ fn theorem_1() {
     let seeds = std::env::var("LOOPCHECK_SEEDS").map_or(4, |seeds| seeds.parse().unwrap());
     let (mut verdicts, mut applies) = ([0, 0], 0);
     for seed in 0..seeds {
-        let mut random = Random(seed);
+        let mut random = Random::new(seed);
         let (kernel, instances) = Kernel::generate(&mut random);
         let orders: Vec<_> =
             (0..ORDERS).map(|number| kernel.order(&instances, number, &mut random)).collect();
@@ -81,11 +80,6 @@ fn theorem_1() {
 }
 
 impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        ((self.0 ^ self.0 >> 29).wrapping_mul(0xbf58476d1ce4e5b9) >> 33) as usize % bound
-    }
-
     fn subscript(&mut self, depth: usize) -> Subscript {
         let (iterator, shift) = (depth - 1 - self.below(depth).min(self.below(depth)), self.below(3) as i64);
         match self.below(12) {

@@ -1,8 +1,8 @@
-//! Small changes to the tree that several stages of this module make.
+//! Changes to the tree that several stages make.
 
 use std::collections::HashMap;
 
-use crate::ir::{
+use super::{
     Block, Callee, Clause, Expr, ExprKind, Function, FunctionId, Home, Loc, Program, Sharing, Stmt, StmtKind,
     Ty, VarId, walk_mut,
 };
@@ -116,11 +116,4 @@ pub fn call(function: FunctionId, args: Vec<Expr>, result: Option<VarId>, loc: &
 pub fn procedure(program: &mut Program, name: &str, body: Block, loc: &Loc) -> FunctionId {
     let (name, params, loc) = (name.to_owned(), Vec::new(), loc.clone());
     program.add_function(Function { name, params, result: Ty::Void, body, loc, in_main_file: true })
-}
-
-/// The number of nodes.
-pub fn size(expr: &Expr) -> usize {
-    let mut nodes = 0;
-    expr.walk(&mut |_| nodes += 1);
-    nodes
 }
