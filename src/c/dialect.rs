@@ -59,7 +59,8 @@ pub struct Writer<'a> {
 #[derive(Default)]
 struct Level {
     is_brace: bool,
-    is_group: bool,
+    /// For a group that is repeated, what closes it.
+    closer: Option<&'static str>,
     declares_types: bool,
     /// In the current statement or item.
     tokens: usize,
@@ -162,10 +163,13 @@ impl<'a> Writer<'a> {
     fn symbol(&mut self, tokens: &[Token<'a>]) -> Result<usize> {
         let Token { text, kind, place } = tokens[0];
         let next = tokens.get(1).map_or("", |token| token.text);
+        // The parentheses of a call are no part of its argument, so the group needs a pair of its own.
+        let is_argument = self.last.ends_with(|c: char| c.is_alphanumeric() || "_$)]".contains(c));
+        let (opener, closer) = if is_argument { ("((", ")))") } else { ("(", "))") };
         match (kind, text) {
-            (Kind::Group(number), _) => self.put(&format!("({GROUP}{number},("), place),
+            (Kind::Group(number), _) => self.put(&format!("{opener}{GROUP}{number},("), place),
             (Kind::Again(number), _) => self.put(&format!("({AGAIN}{number})"), place),
-            (_, ")") if self.level().is_group => self.put("))", place),
+            (_, ")") if let Some(closer) = self.level().closer => self.put(closer, place),
             (_, "[") if next == "[" => return Ok(closing(tokens, 0) + 1),
             (_, "&&") if matches!(self.last, "=" | "{" | "," | "(" | "?" | ":") => {
                 self.unsupported("the address of a label", place);
@@ -178,6 +182,9 @@ impl<'a> Writer<'a> {
             _ => self.put(text, place),
         }
         self.count(tokens)?;
+        if let Kind::Group(_) = kind {
+            self.level().closer = Some(closer);
+        }
         Ok(1)
     }
 
@@ -210,8 +217,7 @@ impl<'a> Writer<'a> {
                 true => self.opens_record(before),
                 false => is_specifier(next) && before != "for",
             };
-            let is_group = matches!(token.kind, Kind::Group(_));
-            self.levels.push(Level { is_brace, is_group, declares_types, tokens: 0 });
+            self.levels.push(Level { is_brace, declares_types, ..Level::default() });
             self.parentheses += usize::from(!is_brace);
             self.types += usize::from(declares_types);
         } else if token.nesting() < 0 && self.levels.len() > 1 {

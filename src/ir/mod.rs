@@ -22,7 +22,9 @@ use serde::{Deserialize, Serialize};
 
 pub use expr::{Expr, ExprKind, Literal, Pure};
 pub use operators::{BinaryOp, CompareOp, UnaryOp};
-pub use parallel::{Atomic, Clause, Construct, Depend, Directive, Reduce, Schedule, Section, Sharing};
+pub use parallel::{
+    Atomic, Clause, Construct, Depend, Directive, Reduce, Schedule, Section, Sharing, Transfer,
+};
 pub use stmt::{Block, Callee, External, Loop, Marker, Stmt, StmtKind};
 pub use types::{Field, Precision, Record, Ty, Type};
 pub use uses::Uses;

@@ -88,8 +88,8 @@ pub enum Clause {
     /// The iteration that a doacross iteration waits for.
     Sink(Vec<Expr>),
     Source,
-    /// `map`, `to` or `from`. On the host, the direction makes no difference.
-    Map(Vec<Section>),
+    /// `map`, or the `to` or `from` of `target update`.
+    Map(Transfer, Vec<Section>),
     /// Any other clause, by name, with its arguments as text: `seq_cst`, `untied`, `grainsize`.
     Other(String, String),
 }
@@ -137,6 +137,13 @@ pub enum Depend {
     MutexInOutSet,
 }
 
+/// Which way a mapping copies. `map(alloc: ...)` copies neither way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Transfer {
+    pub to_device: bool,
+    pub from_device: bool,
+}
+
 /// An item of a clause's list: a variable, or part of what it names, as in `a[i]` or `a[0:n]`.
 #[derive(Clone, Debug)]
 pub struct Section {
@@ -153,7 +160,7 @@ macro_rules! exprs {
             Clause::If(_, e) | Clause::Final(e) | Clause::Filter(e) => vec![e],
             Clause::Schedule(_, chunk) => chunk.$iter().collect(),
             Clause::Sink(iteration) => iteration.$iter().collect(),
-            Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(list) => {
+            Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(_, list) => {
                 list.$iter().flat_map(|item| item.part.$iter()).flat_map(|(a, b)| [a, b]).collect()
             }
             _ => Vec::new(),
@@ -166,7 +173,7 @@ impl Clause {
     pub fn vars(&self) -> Vec<VarId> {
         match self {
             Clause::Share(_, vars) | Clause::Linear(vars, _) => vars.clone(),
-            Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(list) => {
+            Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(_, list) => {
                 list.iter().map(|item| item.var).collect()
             }
             _ => Vec::new(),
@@ -203,7 +210,7 @@ impl Directive {
     pub fn vars_mut(&mut self) -> Vec<&mut VarId> {
         let listed = self.clauses.iter_mut().flat_map(|clause| match clause {
             Clause::Share(_, vars) | Clause::Linear(vars, _) => vars.iter_mut().collect(),
-            Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(list) => {
+            Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(_, list) => {
                 list.iter_mut().map(|item| &mut item.var).collect()
             }
             _ => Vec::new(),

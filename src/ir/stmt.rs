@@ -100,7 +100,7 @@ pub struct External {
     pub result: Ty,
 }
 
-/// Marks that delimit the code to check.
+/// Marks for the choice of a kernel, which has none of them.
 #[derive(Clone, Debug)]
 pub enum Marker {
     Scop,
@@ -108,6 +108,9 @@ pub enum Marker {
     /// `/*@ polycheck start spec ... */`, with the reference that it holds. Walks do not enter that.
     Spec(Block),
     EndSpec,
+    /// Control leaves a block of C, which declares these variables. A kernel has a second
+    /// [`StmtKind::Declare`] in its place, for each of them that a pointer may outlive.
+    Leave(Vec<VarId>),
 }
 
 /// Lists the expressions of a statement, shared or mutable as `$iter` and `$directive` say.

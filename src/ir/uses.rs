@@ -124,7 +124,7 @@ fn listed(clause: &Clause) -> Vec<VarId> {
     match clause {
         Clause::Share(Sharing::Shared, _) => Vec::new(),
         Clause::Share(_, vars) | Clause::Linear(vars, _) => vars.clone(),
-        Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(list) => {
+        Clause::Reduction(_, list) | Clause::Depend(_, list) | Clause::Map(_, list) => {
             list.iter().filter(|item| item.part.is_none()).map(|item| item.var).collect()
         }
         _ => Vec::new(),

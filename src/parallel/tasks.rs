@@ -82,7 +82,7 @@ impl Expander {
             return body;
         }
         for clause in &part.directive.clauses {
-            if let Clause::Map(list) = clause {
+            if let Clause::Map(_, list) = clause {
                 list.iter().filter(|item| item.part.is_none()).for_each(|item| _ = self.in_memory(item.var));
             }
         }

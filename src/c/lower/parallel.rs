@@ -13,7 +13,7 @@ use crate::c::dialect::PRAGMA;
 use crate::c::pragma::{self, Pragma, SECTION};
 use crate::ir::{
     BinaryOp, Block, Clause, Construct, Depend, Directive, Expr, Loc, Marker, Reduce, Schedule, Section,
-    Sharing, Stmt, StmtKind, Storage, Ty, VarId,
+    Sharing, Stmt, StmtKind, Storage, Transfer, Ty, VarId,
 };
 
 /// The spec being lowered.
@@ -231,7 +231,8 @@ impl<'a> Lower<'a> {
             ("depend" | "doacross", _) => {
                 return unsupported(format!("the clause `{}({})`", written.name, written.text), loc);
             }
-            ("map" | "to" | "from", _) => Clause::Map(self.sections(arguments)?),
+            ("map", _) => Clause::Map(transfer(kind, modifiers), self.sections(arguments)?),
+            (way @ ("to" | "from"), _) => Clause::Map(transfer(way, &[]), self.sections(arguments)?),
             (name, _) => other(name),
         };
         clauses.insert(0, clause);
@@ -391,4 +392,16 @@ fn dependence(word: &str) -> Option<Depend> {
         "mutexinoutset" => Depend::MutexInOutSet,
         _ => return None,
     })
+}
+
+/// With a modifier such as `present` or `mapper`, other code does the copying, so nothing is known to be lost.
+fn transfer(kind: &str, modifiers: &[&str]) -> Transfer {
+    let is_plain = modifiers.iter().all(|modifier| matches!(*modifier, "always" | "close"));
+    let (to_device, from_device) = match kind {
+        "to" if is_plain => (true, false),
+        "from" if is_plain => (false, true),
+        "alloc" if is_plain => (false, false),
+        _ => (true, true),
+    };
+    Transfer { to_device, from_device }
 }

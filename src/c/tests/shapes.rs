@@ -81,6 +81,13 @@ fn a_repeated_group_follows_its_scope() {
 }
 
 #[test]
+fn a_repeated_group_can_be_an_argument() {
+    let call = "x = sqrt((x) * (x) + (x) * (x) + (x) * (x));";
+    let outline = body("", &call.repeat(12));
+    assert_eq!(outline.matches("x = sqrt(").count(), 12, "{outline}");
+}
+
+#[test]
 fn calls_are_sorted_by_what_is_known_of_them() {
     let headers = "#include <stdlib.h>\n#include <string.h>\n#include <omp.h>\ndouble g(double); int rand();";
     let code = "p = malloc(8); memset(p, 0, 8); free(p); g(x); rand(); omp_get_thread_num(); exit(1);";
