@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use super::check;
 use crate::ir::{BinaryOp, Callee, Clause, Construct, Expr, ExprKind, Sharing, StmtKind, Ty};
 use crate::pair::{Kernel, Pair, Side};
-use crate::poly::{self, TOO_HARD};
+use crate::poly;
 use crate::prove::{Gap, Problem};
 use crate::session::Session;
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
@@ -35,7 +35,7 @@ pub fn prove(session: &Session, pair: &Pair) -> Result<Verdict> {
 fn decide(session: &Session, pair: &Pair) -> Result<Verdict> {
     check_writes(session, pair)?;
     let (problem, mut gaps) = Problem::new(session, pair)?;
-    let short = unless_too_hard(problem.reordering())?;
+    let short = poly::if_tractable(problem.reordering())?;
     gaps.extend(problem.safety(short.as_ref().and_then(|short| short.as_ref().ok()))?);
     let mut search = Search { session, pair, problem: &problem, tried: Vec::new() };
     if let Some(verdict) = search.witness(&gaps)? {
@@ -47,7 +47,7 @@ fn decide(session: &Session, pair: &Pair) -> Result<Verdict> {
         None => Vec::new(),
     };
     // The general proof is quick for small programs, and says more. For large ones a witness comes cheaper.
-    let unequal = match unless_too_hard(poly::briefly(session, || problem.equivalence(BRIEF)))? {
+    let unequal = match poly::if_tractable(poly::briefly(session, || problem.equivalence(BRIEF)))? {
         Some(unequal) => unequal,
         None => match search.witness(&suspected)? {
             Some(verdict) => return search.explained(verdict, &suspected),
@@ -115,13 +115,6 @@ fn has_unmodelled_faults(kernel: &Kernel) -> bool {
     found
 }
 
-fn unless_too_hard<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Err(Stop::Undecided(finding)) if [TOO_HARD, poly::FAILED].contains(&finding.kind) => Ok(None),
-        other => other.map(Some),
-    }
-}
-
 struct Search<'a> {
     session: &'a Session,
     pair: &'a Pair,
@@ -135,9 +128,7 @@ impl Search<'_> {
     fn witness(&mut self, gaps: &[Gap]) -> Result<Option<Verdict>> {
         let (interface, known) = (&self.pair.interface, self.tried.len());
         for gap in gaps {
-            for point in
-                unless_too_hard(poly::bounded(1 << 24, || self.problem.candidates(gap)))?.unwrap_or_default()
-            {
+            for point in poly::attempt(1 << 24, || self.problem.candidates(gap))?.unwrap_or_default() {
                 let assumed =
                     interface.assumptions.iter().all(|holds| interface.evaluate(holds, &point) != Some(0));
                 if assumed && !self.tried.contains(&point) && self.tried.len() < known + MAX_CANDIDATES {

@@ -4,8 +4,10 @@
 
 use std::fmt::Write;
 
-use super::*;
-use crate::verdict::Finding;
+use super::context::unexpected;
+use super::ffi::{isl, object};
+use super::objects::*;
+use crate::verdict::{Result, Stop};
 
 object!(AstBuild, isl_ast_build_copy, isl_ast_build_free);
 object!(AstExpr, isl_ast_expr_copy, isl_ast_expr_free);
@@ -168,6 +170,6 @@ fn line(out: &mut String, depth: usize, text: &str) {
     writeln!(out, "{:1$}{text}", "", 2 * depth).expect("a string takes any text");
 }
 
-fn unprintable() -> crate::verdict::Stop {
-    Finding::new("isl", "isl built a tree that has no form in C").undecided()
+fn unprintable() -> Stop {
+    unexpected("isl built a tree that has no form in C")
 }

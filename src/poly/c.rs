@@ -7,7 +7,11 @@
 use std::collections::BTreeMap;
 
 use super::ast::{AstBuild, IdList, Leaf, Printer};
-use super::*;
+use super::count::Count;
+use super::ffi::Dim;
+use super::objects::*;
+use super::quasi_polynomial::QuasiPolynomial;
+use crate::verdict::Result;
 
 /// Defines `lc_floord`, `lc_min` and `lc_max`.
 pub const HEADER: &str = include_str!("../../runtime/affine.h");
@@ -110,7 +114,7 @@ fn flat_set(set: &Set) -> Result<Set> {
         return Ok(set.clone());
     }
     let (params, rank) = (set.dim(Dim::Param)?, set.dim(Dim::Set)?);
-    let named = (0..rank).fold(set.flatten(), |set, at| set.set_dim_name(Dim::Set, at, &dimension(at)));
+    let named = set.flatten().with_dim_names(&Vec::from_iter((0..rank).map(dimension)));
     Ok(named.move_dims(Dim::Param, params, Dim::Set, 0, rank).params())
 }
 
@@ -125,7 +129,7 @@ fn flat_function(function: &PwAff) -> Result<PwAff> {
 }
 
 /// Integer terms over one denominator, which divides their sum.
-fn sum_of_terms(polynomial: &Polynomial, context: &Set, names: &Names) -> Result<String> {
+fn sum_of_terms(polynomial: &QuasiPolynomial, context: &Set, names: &Names) -> Result<String> {
     let terms = polynomial.products()?;
     let mut denominator = 1;
     for (coefficient, _) in &terms {
@@ -145,10 +149,6 @@ fn sum_of_terms(polynomial: &Polynomial, context: &Set, names: &Names) -> Result
         1 => text,
         _ => format!("({text}) / {denominator}"),
     })
-}
-
-isl! { PwAff:
-    fn set_dim_id(self, dim: Dim, pos: usize, id: &Id) -> PwAff = isl_pw_aff_set_dim_id;
 }
 
 #[cfg(test)]

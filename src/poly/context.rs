@@ -1,50 +1,32 @@
 //! Each thread's isl context: its errors, its budget of work, and its interruption.
 
 use std::cell::{Cell, RefCell};
-use std::ffi::{c_char, c_int, c_ulong};
+use std::ffi::{CStr, c_char, c_int, c_ulong, c_void};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
 use isl_rs as _;
 
-use super::ffi::{Raw, Returned};
 use crate::session::{Session, caught_signal};
 use crate::verdict::{Finding, Result, Stop};
 
-/// The kind of the finding that says that a budget of [`bounded`] ran out.
-pub const TOO_HARD: &str = "too-hard";
-
-/// The kind of the finding for any other failure of isl.
-pub const FAILED: &str = "isl";
+/// A pointer to any of isl's objects.
+pub(super) type Raw = *mut c_void;
 
 /// Runs `work`, and makes isl fail as soon as the session's time is up or a signal comes.
 pub fn watched<T>(session: &Session, work: impl FnOnce() -> Result<T>) -> Result<T> {
     if WATCHED.replace(true) {
         return work();
     }
-    let ctx = current() as usize;
-    let result = thread::scope(|scope| {
-        let (_working, done) = mpsc::channel::<()>();
-        thread::Builder::new().spawn_scoped(scope, move || {
-            while done.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-                if session.proceed().is_err() {
-                    // SAFETY: the context outlives the scope, and this only sets a flag that isl polls.
-                    unsafe { isl_ctx_abort(ctx as Raw) };
-                }
-            }
-        })?;
-        work()
-    });
+    let result = aborting(POLL, || session.proceed().is_err(), work);
     WATCHED.set(false);
-    // SAFETY: the context is this thread's.
-    unsafe { isl_ctx_resume(current()) };
     result.or_else(|stop| session.proceed().and(Err(stop)))
 }
 
 /// Runs `work` with a budget of isl's operations (allocations and pivots; some millions a second). Past it
-/// every object fails, and every query is `Undecided` with the kind [`TOO_HARD`]. An inner budget is
-/// separate from the outer one, which starts afresh after it.
+/// every object fails, and every query is `Undecided`. An inner budget is separate from the outer one, which
+/// starts afresh after it.
 pub fn bounded<T>(operations: u64, work: impl FnOnce() -> Result<T>) -> Result<T> {
     // SAFETY: the context is this thread's.
     let restart = |limit| unsafe {
@@ -62,26 +44,19 @@ pub fn bounded<T>(operations: u64, work: impl FnOnce() -> Result<T>) -> Result<T
 /// Runs `work` for a short time at most, and fails as [`bounded`] does after that. An operation on very large
 /// coefficients can take far longer than most, so a count alone does not make a first try brief.
 pub fn briefly<T>(session: &Session, work: impl FnOnce() -> Result<T>) -> Result<T> {
-    let ctx = current() as usize;
-    let result = thread::scope(|scope| {
-        let (_working, done) = mpsc::channel::<()>();
-        thread::Builder::new().spawn_scoped(scope, move || {
-            if done.recv_timeout(BRIEF) == Err(RecvTimeoutError::Timeout) {
-                // SAFETY: as in `watched`.
-                unsafe { isl_ctx_abort(ctx as Raw) };
-            }
-        })?;
-        work()
-    });
-    // SAFETY: the context is this thread's.
-    unsafe { isl_ctx_resume(current()) };
+    let result = aborting(BRIEF, || true, work);
     session.proceed()?;
-    result.map_err(|stop| if matches!(stop, Stop::Timeout) { too_hard() } else { stop })
+    result.map_err(|stop| if matches!(stop, Stop::Timeout) { too_hard(TOO_COMPLEX) } else { stop })
 }
 
-/// As [`bounded`], but `None` if the work could not be done, so that the caller can try another way.
+/// As [`bounded`], but `None` if the work could not be done.
 pub fn attempt<T>(operations: u64, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
-    match bounded(operations, work) {
+    if_tractable(bounded(operations, work))
+}
+
+/// `None` in place of a spent budget or a failure of isl, so that the caller can try another way.
+pub fn if_tractable<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
         Err(Stop::Undecided(finding)) if [TOO_HARD, FAILED].contains(&finding.kind) => Ok(None),
         other => other.map(Some),
     }
@@ -100,7 +75,8 @@ pub(super) fn failed() -> bool {
         if error != 0 {
             let message = isl_ctx_last_error_msg(ctx);
             isl_ctx_reset_error(ctx);
-            CAUSE.set((error, Returned::receive(message)));
+            CAUSE
+                .set((error, (!message.is_null()).then(|| CStr::from_ptr(message).to_string_lossy().into())));
         }
         error != 0
     }
@@ -113,17 +89,48 @@ pub(super) fn failure() -> Stop {
         return if caught_signal().is_some() { Stop::Interrupted } else { Stop::Timeout };
     }
     CAUSE.with_borrow(|(error, message)| match *error {
-        QUOTA => too_hard(),
-        _ => {
-            let message = message.as_deref().unwrap_or("no result");
-            Finding::new(FAILED, format!("a computation on integer sets failed: {message}")).undecided()
-        }
+        QUOTA => too_hard(TOO_COMPLEX),
+        _ => unexpected(message.as_deref().unwrap_or("no result")),
     })
 }
 
-fn too_hard() -> Stop {
-    Finding::new(TOO_HARD, "the integer sets of this program are too complex").undecided()
+pub(super) fn too_hard(message: impl Into<String>) -> Stop {
+    Finding::new(TOO_HARD, message).undecided()
 }
+
+pub(super) fn unexpected(what: &str) -> Stop {
+    Finding::new(FAILED, format!("a computation on integer sets failed: {what}")).undecided()
+}
+
+/// Runs `work`, while another thread asks after each `period` whether isl `must_stop`.
+fn aborting<T>(
+    period: Duration,
+    must_stop: impl Fn() -> bool + Send,
+    work: impl FnOnce() -> Result<T>,
+) -> Result<T> {
+    let ctx = current() as usize;
+    let result = thread::scope(|scope| {
+        let (_working, done) = mpsc::channel::<()>();
+        thread::Builder::new().spawn_scoped(scope, move || {
+            while done.recv_timeout(period) == Err(RecvTimeoutError::Timeout) {
+                if must_stop() {
+                    // SAFETY: the context outlives the scope, and this only sets a flag that isl polls.
+                    unsafe { isl_ctx_abort(ctx as Raw) };
+                }
+            }
+        })?;
+        work()
+    });
+    // SAFETY: the context is this thread's.
+    unsafe { isl_ctx_resume(current()) };
+    result
+}
+
+// The kinds of findings: a budget ran out, or isl failed in any other way.
+const TOO_HARD: &str = "too-hard";
+const FAILED: &str = "isl";
+
+const TOO_COMPLEX: &str = "the integer sets of this program are too complex";
 
 const BRIEF: Duration = Duration::from_secs(3);
 const POLL: Duration = Duration::from_millis(25);

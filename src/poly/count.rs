@@ -4,17 +4,20 @@
 //! The constant 1 is summed over one dimension after another, the last first. On a convex piece a dimension
 //! runs between two quasi-affine bounds, and a polynomial has a closed sum there. Where an integer division
 //! involves the dimension, the piece is first split by remainder, which takes the dimension out of the
-//! division. This is exponential at worst, so callers run it under [`bounded`].
+//! division. This is exponential at worst, so callers run it under [`bounded`](super::bounded).
 
-use super::polynomial::extended;
-use super::*;
-use crate::verdict::Finding;
+use super::context::too_hard;
+use super::ffi::{Dim, isl, object};
+use super::function::merge_pieces;
+use super::objects::*;
+use super::quasi_polynomial::{QuasiPolynomial, extended};
+use crate::verdict::Result;
 
 /// A piecewise quasi-polynomial with integer values. Its pieces are disjoint, and none is empty.
 #[derive(Clone)]
 pub struct Count {
     space: Space,
-    pieces: Vec<(Set, Polynomial)>,
+    pieces: Vec<(Set, QuasiPolynomial)>,
 }
 
 impl Count {
@@ -22,7 +25,7 @@ impl Count {
     pub fn of(relation: &Map) -> Result<Count> {
         let space = relation.space().domain();
         let points = relation.wrap().flatten().reset_tuple_id();
-        let mut terms = vec![(points.clone(), Polynomial::constant(&points.space(), &Val::int(1)))];
+        let mut terms = vec![(points.clone(), QuasiPolynomial::constant(&points.space(), &Val::int(1)))];
         for _ in 0..relation.dim(Dim::Out)? {
             let mut sums = Vec::new();
             for (set, polynomial) in &terms {
@@ -44,10 +47,10 @@ impl Count {
 
     pub fn constant(domain: &Set, value: i64) -> Result<Count> {
         let space = domain.space();
-        Count::new(&space, vec![(domain.clone(), Polynomial::constant(&space, &Val::int(value)))])
+        Count::new(&space, vec![(domain.clone(), QuasiPolynomial::constant(&space, &Val::int(value)))])
     }
 
-    pub fn pieces(&self) -> &[(Set, Polynomial)] {
+    pub fn pieces(&self) -> &[(Set, QuasiPolynomial)] {
         &self.pieces
     }
 
@@ -135,39 +138,30 @@ impl Count {
         if let Some(function) = self.affine()? {
             return Ok(function.gist(context).checked()?.to_string());
         }
-        let piece = |(set, polynomial): &(Set, Polynomial)| Piecewise::alloc(set, polynomial);
+        let piece = |(set, polynomial): &(Set, QuasiPolynomial)| Piecewise::alloc(set, polynomial);
         let all = self.pieces.iter().map(piece).reduce(|all, more| all.add_disjoint(&more));
         Ok(all.expect("some piece is not affine").gist(context).checked()?.to_string())
     }
 
-    fn new(space: &Space, pieces: Vec<(Set, Polynomial)>) -> Result<Count> {
+    fn new(space: &Space, pieces: Vec<(Set, QuasiPolynomial)>) -> Result<Count> {
         let mut kept = Vec::new();
         for (set, polynomial) in pieces {
             if !set.is_empty()? {
                 // Rounding down changes no value, and may let one piece serve for other remainders too.
-                let rounded = polynomial.affine()?.map(|value| Polynomial::from_aff(&value.floor()));
+                let rounded = polynomial.affine()?.map(|value| QuasiPolynomial::from_aff(&value.floor()));
                 let polynomial = rounded.unwrap_or(polynomial).align_params(space).checked()?;
                 kept.push((set.align_params(space), polynomial));
             }
         }
-        let pieces = merge(kept, |left, right, set| left.sub(right).vanishes_on(set))?;
+        let pieces = merge_pieces(kept, |left, right, set| left.sub(right).vanishes_on(set))?;
         Ok(Count { space: space.clone(), pieces })
-    }
-}
-
-impl PwAff {
-    /// The same function in fewer pieces: one whose values another's formula gives joins that one.
-    pub fn merged(&self) -> Result<PwAff> {
-        let pieces = merge(self.pieces()?, |left, right, set| set.is_subset(&left.eq_set(right)))?;
-        let join = |all: PwAff, (set, value): &(Set, Aff)| all.union_add(&PwAff::alloc(set, value));
-        Ok(pieces.iter().fold(PwAff::empty(&self.space()), join))
     }
 }
 
 object!(Piecewise, isl_pw_qpolynomial_copy, isl_pw_qpolynomial_free, isl_pw_qpolynomial_to_str);
 
 isl! { Piecewise:
-    fn alloc(set: &Set, qp: &Polynomial) -> Piecewise = isl_pw_qpolynomial_alloc;
+    fn alloc(set: &Set, qp: &QuasiPolynomial) -> Piecewise = isl_pw_qpolynomial_alloc;
     fn add_disjoint(self, other: &Piecewise) -> Piecewise = isl_pw_qpolynomial_add_disjoint;
     fn gist(self, context: &Set) -> Piecewise = isl_pw_qpolynomial_gist;
 }
@@ -178,45 +172,25 @@ const LONGEST_PERIOD: i64 = 256;
 /// How often a dimension is split, one division lying within another.
 const NESTED_DIVISIONS: usize = 3;
 
-fn merge<T>(pieces: Vec<(Set, T)>, agree: impl Fn(&T, &T, &Set) -> Result<bool>) -> Result<Vec<(Set, T)>> {
-    let mut merged: Vec<(Set, T)> = Vec::new();
-    for (mut set, mut value) in pieces {
-        let mut at = 0;
-        while let Some((other_set, other)) = merged.get(at) {
-            let absorbs = agree(&value, other, other_set)?;
-            if absorbs || agree(&value, other, &set)? {
-                let (other_set, other) = merged.remove(at);
-                set = set.union(&other_set);
-                value = if absorbs { value } else { other };
-                at = 0;
-            } else {
-                at += 1;
-            }
-        }
-        merged.push((set.coalesce(), value));
-    }
-    Ok(merged)
-}
-
 /// Adds terms whose sum is that of `polynomial` over the last dimension of `set`.
 fn sum_last(
     set: &Set,
-    polynomial: &Polynomial,
+    polynomial: &QuasiPolynomial,
     splits: usize,
-    sums: &mut Vec<(Set, Polynomial)>,
+    sums: &mut Vec<(Set, QuasiPolynomial)>,
 ) -> Result<()> {
     let last = set.dim(Dim::Set)? - 1;
     for part in set.coalesce().compute_divs().make_disjoint().basic_sets()? {
         let period = period(&part, polynomial, last)?;
         let part = Set::from_basic_set(&part);
-        let range = Map::from_range(&part).move_dims(Dim::In, 0, Dim::Out, 0, last);
+        let range = part.split_at(last);
         if range.is_single_valued()? {
             for (domain, value) in PwMultiAff::from_map(&range).at(0).pieces()? {
                 sums.push((domain, polynomial.pullback(&extended(&value))?));
             }
         } else if let Some(period) = period {
             if splits == 0 || period > LONGEST_PERIOD {
-                return Err(Finding::new(TOO_HARD, "a set has too many remainders to be counted").undecided());
+                return Err(too_hard("a set has too many remainders to be counted"));
             }
             let identity = MultiAff::identity(&part.space().map_from_set());
             let multiple = identity.at(last).scale_val(&Val::int(period));
@@ -245,7 +219,7 @@ fn sum_last(
 }
 
 /// If any integer division involves the dimension, the step of it that changes the innermost by integers.
-fn period(set: &BasicSet, polynomial: &Polynomial, dimension: usize) -> Result<Option<i64>> {
+fn period(set: &BasicSet, polynomial: &QuasiPolynomial, dimension: usize) -> Result<Option<i64>> {
     let mut fractions: Vec<Aff> = (0..set.dim(Dim::Div)?).map(|at| set.div_at(at)).collect();
     for factor in polynomial.products()?.into_iter().flat_map(|(_, factors)| factors) {
         fractions.extend((0..factor.dim(Dim::Div)?).map(|at| factor.div_at(at)));
@@ -265,6 +239,7 @@ fn period(set: &BasicSet, polynomial: &Polynomial, dimension: usize) -> Result<O
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::poly::bounded;
 
     #[test]
     fn counts_agree_with_enumeration() -> Result<()> {

@@ -2,7 +2,9 @@
 //!
 //! A point is the values of the parameters, then those of the dimensions.
 
-use super::*;
+use super::ffi::Dim;
+use super::objects::*;
+use crate::verdict::Result;
 
 /// A quasi-affine function with an integer value.
 pub struct Formula {
@@ -71,30 +73,5 @@ impl Membership {
             value => !zero && value > 0,
         };
         self.0.iter().any(|part| part.iter().all(holds))
-    }
-}
-
-impl Point {
-    /// The parameters, then the dimensions.
-    pub fn values(&self) -> Result<Vec<i64>> {
-        Ok([self.coordinates(Dim::Param)?, self.coordinates(Dim::Set)?].concat())
-    }
-}
-
-impl Set {
-    /// The part whose parameters and first dimensions have these values.
-    pub fn fixed(&self, values: &[i64]) -> Result<Set> {
-        let parameters = self.dim(Dim::Param)?;
-        let fix = |set: Set, (at, &value): (usize, &i64)| match at.checked_sub(parameters) {
-            Some(dimension) => set.fix_val(Dim::Set, dimension, &Val::int(value)),
-            None => set.fix_val(Dim::Param, at, &Val::int(value)),
-        };
-        Ok(values.iter().enumerate().fold(self.clone(), fix))
-    }
-
-    /// The parameters as the first dimensions.
-    pub fn without_parameters(&self) -> Result<Set> {
-        let set = if self.is_params()? { self.to_set() } else { self.clone() };
-        Ok(set.move_dims(Dim::Set, 0, Dim::Param, 0, self.dim(Dim::Param)?))
     }
 }

@@ -5,13 +5,21 @@
 //! `as keep`. A first argument `ctx` is this thread's context. `each name -> T = isl_..._foreach_...;` makes a
 //! method that collects the items.
 
-use std::ffi::{CStr, CString, c_char, c_int, c_long, c_uint, c_void};
+use std::ffi::{CStr, CString, c_char, c_int, c_long, c_uint};
 
-use super::Dim;
+pub(super) use super::context::Raw;
 use super::context::{failed, failure};
 use crate::verdict::Result;
 
-pub(super) type Raw = *mut c_void;
+/// A kind of dimension. The domain of a function is `In`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dim {
+    Param,
+    In,
+    Out,
+    Set,
+    Div,
+}
 
 /// What can be passed to isl.
 pub(super) trait Argument {
@@ -114,22 +122,22 @@ macro_rules! object {
 macro_rules! isl {
     ($owner:ident: $($form:ident $name:ident $(($($args:tt)*))? -> $result:ty = $c:ident;)*) => {
         impl $owner {
-            $(isl!(@$form $name ($($($args)*)?) $result, $c);)*
+            $(isl!(@$form $owner $name ($($($args)*)?) $result, $c);)*
         }
     };
-    (@fn $name:ident (self $(as $own:ident)? $(, $arg:ident: $ty:ty $(as $mode:ident)?)*) $result:ty, $c:ident) => {
+    (@fn $owner:ident $name:ident (self $(as $own:ident)? $(, $arg:ident: $ty:ty $(as $mode:ident)?)*) $result:ty, $c:ident) => {
         pub fn $name(&self $(, $arg: $ty)*) -> $result {
             let this = self;
-            isl!(@call $c, $result, this: &Set $(as $own)? $(, $arg: $ty $(as $mode)?)*)
+            isl!(@call $c, $result, this: &$owner $(as $own)? $(, $arg: $ty $(as $mode)?)*)
         }
     };
-    (@fn $name:ident (ctx $(, $arg:ident: $ty:ty $(as $mode:ident)?)*) $result:ty, $c:ident) => {
+    (@fn $owner:ident $name:ident (ctx $(, $arg:ident: $ty:ty $(as $mode:ident)?)*) $result:ty, $c:ident) => {
         pub fn $name($($arg: $ty),*) -> $result {
             let ctx = $crate::poly::context::current();
             isl!(@call $c, $result, ctx: $crate::poly::ffi::Raw $(, $arg: $ty $(as $mode)?)*)
         }
     };
-    (@fn $name:ident ($($arg:ident: $ty:ty $(as $mode:ident)?),*) $result:ty, $c:ident) => {
+    (@fn $owner:ident $name:ident ($($arg:ident: $ty:ty $(as $mode:ident)?),*) $result:ty, $c:ident) => {
         pub fn $name($($arg: $ty),*) -> $result {
             isl!(@call $c, $result, $($arg: $ty $(as $mode)?),*)
         }
@@ -148,7 +156,7 @@ macro_rules! isl {
     }};
     (@pass $arg:ident, $strings:ident) => { Argument::take(&$arg, &mut $strings) };
     (@pass $arg:ident, $strings:ident, keep) => { Argument::keep(&$arg, &mut $strings) };
-    (@each $name:ident () $item:ty, $c:ident) => {
+    (@each $owner:ident $name:ident () $item:ty, $c:ident) => {
         pub fn $name(&self) -> $crate::verdict::Result<Vec<$item>> {
             use $crate::poly::ffi::{Item, Raw, Returned};
             unsafe extern "C" {
@@ -178,8 +186,8 @@ impl<T: Returned<C = Raw>> Item for T {
     const CALLBACK: *const () = push::<T> as *const ();
 }
 
-impl<T: Returned<C = Raw>> Item for (super::Set, T) {
-    const CALLBACK: *const () = push_piece::<T> as *const ();
+impl<S: Returned<C = Raw>, T: Returned<C = Raw>> Item for (S, T) {
+    const CALLBACK: *const () = push_piece::<S, T> as *const ();
 }
 
 unsafe extern "C" fn push<T: Returned<C = Raw>>(item: Raw, items: *mut Vec<T>) -> c_int {
@@ -188,10 +196,10 @@ unsafe extern "C" fn push<T: Returned<C = Raw>>(item: Raw, items: *mut Vec<T>) -
     -c_int::from(item.is_null())
 }
 
-unsafe extern "C" fn push_piece<T: Returned<C = Raw>>(
+unsafe extern "C" fn push_piece<S: Returned<C = Raw>, T: Returned<C = Raw>>(
     set: Raw,
     item: Raw,
-    items: *mut Vec<(super::Set, T)>,
+    items: *mut Vec<(S, T)>,
 ) -> c_int {
     // SAFETY: as in `push`.
     unsafe { (*items).push((Returned::receive(set), T::receive(item))) };

@@ -1,24 +1,74 @@
-//! Exact rationals and quasi-affine functions: plain, piecewise, and with several results.
+//! Quasi-affine functions: plain, piecewise, and with several results.
 
-use super::*;
+use super::ffi::{Dim, isl};
+use super::objects::*;
+use crate::verdict::Result;
 
-isl! { Val:
-    fn parse(ctx, str: &str) -> Val = isl_val_read_from_str;
-    fn int(ctx, i: i64) -> Val = isl_val_int_from_si;
-    fn sub(self, other: &Val) -> Val = isl_val_sub;
-    fn mul(self, other: &Val) -> Val = isl_val_mul;
-    fn div(self, other: &Val) -> Val = isl_val_div;
-    fn abs(self) -> Val = isl_val_abs;
-    fn gcd(self, other: &Val) -> Val = isl_val_gcd;
-    fn is_zero(self as keep) -> Result<bool> = isl_val_is_zero;
-    fn is_one(self as keep) -> Result<bool> = isl_val_is_one;
-    fn is_int(self as keep) -> Result<bool> = isl_val_is_int;
-    fn is_rat(self as keep) -> Result<bool> = isl_val_is_rat;
-    fn is_neg(self as keep) -> Result<bool> = isl_val_is_neg;
-    fn is_pos(self as keep) -> Result<bool> = isl_val_is_pos;
-    fn is_equal(self as keep, other: &Val as keep) -> Result<bool> = isl_val_eq;
-    fn le(self as keep, other: &Val as keep) -> Result<bool> = isl_val_le;
-    fn den_val(self as keep) -> Val = isl_val_get_den_val;
+impl Aff {
+    pub fn constant(domain: &Space, value: i64) -> Aff {
+        Aff::val_on_domain(&LocalSpace::from_space(domain), &Val::int(value))
+    }
+
+    /// A parameter, or with [`Dim::Set`] a dimension of the domain.
+    pub fn variable(domain: &Space, dim: Dim, position: usize) -> Aff {
+        Aff::var_on_domain(&LocalSpace::from_space(domain), dim, position)
+    }
+}
+
+impl PwAff {
+    pub fn constant(domain: &Space, value: i64) -> PwAff {
+        PwAff::from_aff(&Aff::constant(domain, value))
+    }
+
+    /// A parameter, or with [`Dim::Set`] a dimension of the domain.
+    pub fn variable(domain: &Space, dim: Dim, position: usize) -> PwAff {
+        PwAff::from_aff(&Aff::variable(domain, dim, position))
+    }
+
+    /// The value, if it is one and the same wherever it is defined.
+    pub fn as_constant(&self) -> Result<Option<Val>> {
+        if !self.is_cst()? || self.n_piece()? == 0 {
+            return Ok(None);
+        }
+        let least = self.min_val();
+        Ok((least.is_rat()? && least.is_equal(&self.max_val())?).then_some(least))
+    }
+
+    /// From each point of this function's domain to the points of another's where that has the same value.
+    pub fn same_value(&self, other: &PwAff) -> Map {
+        Map::from_pw_aff(self).apply_range(&Map::from_pw_aff(other).reverse())
+    }
+
+    /// The same function in fewer pieces: one whose values another's formula gives joins that one.
+    pub fn merged(&self) -> Result<PwAff> {
+        let pieces = merge_pieces(self.pieces()?, |left, right, set| set.is_subset(&left.eq_set(right)))?;
+        let join = |all: PwAff, (set, value): &(Set, Aff)| all.union_add(&PwAff::alloc(set, value));
+        Ok(pieces.iter().fold(PwAff::empty(&self.space()), join))
+    }
+}
+
+/// Joins each two pieces of which one has a value that `agree`s with the other's on the other's set.
+pub(super) fn merge_pieces<T>(
+    pieces: Vec<(Set, T)>,
+    agree: impl Fn(&T, &T, &Set) -> Result<bool>,
+) -> Result<Vec<(Set, T)>> {
+    let mut merged: Vec<(Set, T)> = Vec::new();
+    for (mut set, mut value) in pieces {
+        let mut at = 0;
+        while let Some((other_set, other)) = merged.get(at) {
+            let absorbs = agree(&value, other, other_set)?;
+            if absorbs || agree(&value, other, &set)? {
+                let (other_set, other) = merged.remove(at);
+                set = set.union(&other_set);
+                value = if absorbs { value } else { other };
+                at = 0;
+            } else {
+                at += 1;
+            }
+        }
+        merged.push((set.coalesce(), value));
+    }
+    Ok(merged)
 }
 
 isl! { Aff:
@@ -93,6 +143,8 @@ isl! { PwAff:
     fn pos_set(self) -> Set = isl_pw_aff_pos_set;
     fn add_constant_val(self, v: &Val) -> PwAff = isl_pw_aff_add_constant_val;
     fn set_tuple_id(self, dim: Dim, id: &Id) -> PwAff = isl_pw_aff_set_tuple_id;
+    fn reset_tuple_id(self, dim: Dim) -> PwAff = isl_pw_aff_reset_tuple_id;
+    fn set_dim_id(self, dim: Dim, pos: usize, id: &Id) -> PwAff = isl_pw_aff_set_dim_id;
     fn project_domain_on_params(self) -> PwAff = isl_pw_aff_project_domain_on_params;
     fn insert_domain(self, domain: &Space) -> PwAff = isl_pw_aff_insert_domain;
     fn min_val(self) -> Val = isl_pw_aff_min_val;
@@ -113,6 +165,7 @@ isl! { MultiAff:
     fn set_at(self, pos: usize, el: &Aff) -> MultiAff = isl_multi_aff_set_at;
     fn flat_range_product(self, other: &MultiAff) -> MultiAff = isl_multi_aff_flat_range_product;
     fn set_tuple_name(self, dim: Dim, s: &str) -> MultiAff = isl_multi_aff_set_tuple_name;
+    fn reset_tuple_id(self, dim: Dim) -> MultiAff = isl_multi_aff_reset_tuple_id;
 }
 
 isl! { PwMultiAff:
@@ -129,21 +182,6 @@ isl! { PwMultiAff:
     fn at(self as keep, pos: usize) -> PwAff = isl_pw_multi_aff_get_at;
     fn flat_range_product(self, other: &PwMultiAff) -> PwMultiAff = isl_pw_multi_aff_flat_range_product;
     each pieces -> (Set, MultiAff) = isl_pw_multi_aff_foreach_piece;
-}
-
-isl! { Id:
-    fn name(self as keep) -> Option<String> = isl_id_get_name;
-}
-
-isl! { Val:
-    fn numerator(self as keep) -> Result<i64> = isl_val_get_num_si;
-}
-isl! { PwAff:
-    fn reset_tuple_id(self, dim: Dim) -> PwAff = isl_pw_aff_reset_tuple_id;
-}
-
-isl! { MultiAff:
-    fn reset_tuple_id(self, dim: Dim) -> MultiAff = isl_multi_aff_reset_tuple_id;
 }
 
 #[cfg(test)]

@@ -1,6 +1,28 @@
 //! Relations between integer tuples, and dataflow over them.
 
-use super::*;
+use super::ffi::{Dim, isl};
+use super::objects::*;
+use crate::verdict::Result;
+
+impl Map {
+    /// The relation from `domain` to the tuple `name[values]`.
+    pub fn from_values(domain: &Set, name: &str, values: &[PwAff]) -> Map {
+        let join = |map: Map, value| map.flat_range_product(&Map::from_pw_aff(value));
+        let map = values.iter().fold(Map::from_domain(domain), join);
+        if name.is_empty() { map } else { map.set_tuple_name(Dim::Out, name) }
+    }
+
+    /// The pairs whose first `depth` coordinates are equal: those in one iteration of that many loops.
+    pub fn same_prefix(&self, depth: usize) -> Map {
+        (0..depth).fold(self.clone(), |pairs, at| pairs.equate(Dim::In, at, Dim::Out, at))
+    }
+
+    /// The pairs in which one coordinate goes `upward`, or else downward.
+    pub fn moving(&self, at: usize, upward: bool) -> Map {
+        let order = if upward { Map::order_lt } else { Map::order_gt };
+        order(self, Dim::In, at, Dim::Out, at)
+    }
+}
 
 isl! { Map:
     fn space(self as keep) -> Space = isl_map_get_space;

@@ -1,7 +1,9 @@
 //! Convex sets as integer matrices, for code that scans them from tables.
 
-use super::*;
-use crate::verdict::Finding;
+use super::context::unexpected;
+use super::ffi::Dim;
+use super::objects::*;
+use crate::verdict::Result;
 
 /// `dims · x + params · p + constant >= 0`
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,7 +17,7 @@ impl BasicSet {
     /// It must have no integer divisions; see [`BasicSet::lift`]. An equality is two of these.
     pub fn inequalities(&self) -> Result<Vec<Inequality>> {
         if self.dim(Dim::Div)? > 0 {
-            return Err(Finding::new("isl", "a polytope has integer divisions").undecided());
+            return Err(unexpected("a polytope has integer divisions"));
         }
         let mut all = Vec::new();
         for constraint in self.constraints()? {
@@ -59,9 +61,4 @@ impl Inequality {
         let negated = |factors: &[i64]| factors.iter().map(|factor| -factor).collect();
         Inequality { dims: negated(&self.dims), params: negated(&self.params), constant: -self.constant }
     }
-}
-
-isl! { BasicSet:
-    fn preimage_multi_aff(self, ma: &MultiAff) -> BasicSet = isl_basic_set_preimage_multi_aff;
-    fn remove_dims(self, dim: Dim, first: usize, n: usize) -> BasicSet = isl_basic_set_remove_dims;
 }

@@ -1,6 +1,83 @@
 //! Sets of integer tuples, their spaces, and the constraints and points that they are made of.
 
-use super::*;
+use super::ffi::{Dim, isl};
+use super::objects::*;
+use crate::verdict::Result;
+
+impl Space {
+    /// The space of parameters with these names.
+    pub fn with_params<S: AsRef<str>>(names: &[S]) -> Space {
+        let named = |space: Space, (at, name): (usize, &S)| space.set_dim_name(Dim::Param, at, name.as_ref());
+        names.iter().enumerate().fold(Space::params_alloc(names.len()), named)
+    }
+
+    /// The space `name[...]` of sets, with the parameters of this one. An empty name gives no name.
+    pub fn tuple(&self, name: &str, dimensions: usize) -> Space {
+        let space = self.params().set_from_params().add_dims(Dim::Set, dimensions);
+        if name.is_empty() { space } else { space.set_tuple_name(Dim::Set, name) }
+    }
+}
+
+impl Set {
+    /// The part whose parameters and first dimensions have these values.
+    pub fn fixed(&self, values: &[i64]) -> Result<Set> {
+        let parameters = self.dim(Dim::Param)?;
+        let fix = |set: Set, (at, &value): (usize, &i64)| match at.checked_sub(parameters) {
+            Some(dimension) => set.fix_val(Dim::Set, dimension, &Val::int(value)),
+            None => set.fix_val(Dim::Param, at, &Val::int(value)),
+        };
+        Ok(values.iter().enumerate().fold(self.clone(), fix))
+    }
+
+    /// The parameters as the first dimensions.
+    pub fn without_parameters(&self) -> Result<Set> {
+        let set = if self.is_params()? { self.to_set() } else { self.clone() };
+        Ok(set.move_dims(Dim::Set, 0, Dim::Param, 0, self.dim(Dim::Param)?))
+    }
+
+    /// The convex sets whose union it is.
+    pub fn parts(&self) -> Result<Vec<Set>> {
+        Ok(self.basic_sets()?.iter().map(Set::from_basic_set).collect())
+    }
+
+    /// Its affine hull: the points that meet every equality that holds throughout it.
+    pub fn span(&self) -> Set {
+        Set::from_basic_set(&self.affine_hull())
+    }
+
+    /// Affine functions that are not negative on it: its faces, if it is convex.
+    pub fn faces(&self) -> Result<Vec<PwAff>> {
+        let mut faces = Vec::new();
+        for constraint in self.remove_divs().simple_hull().constraints()? {
+            let face = PwAff::from_aff(&constraint.aff());
+            faces.extend(constraint.is_equality()?.then(|| face.neg()));
+            faces.push(face);
+        }
+        Ok(faces)
+    }
+
+    /// The relation from the first `depth` coordinates of each point to the others.
+    pub fn split_at(&self, depth: usize) -> Map {
+        Map::from_range(self).move_dims(Dim::In, 0, Dim::Out, 0, depth)
+    }
+
+    /// With a name for each of the first dimensions.
+    pub fn with_dim_names(&self, names: &[impl AsRef<str>]) -> Set {
+        let name = |set: Set, (at, name): (usize, _)| set.set_dim_name(Dim::Set, at, name);
+        names.iter().map(AsRef::as_ref).enumerate().fold(self.clone(), name)
+    }
+}
+
+impl Point {
+    pub fn coordinates(&self, dim: Dim) -> Result<Vec<i64>> {
+        (0..self.space().dim(dim)?).map(|at| self.coordinate_val(dim, at).integer()).collect()
+    }
+
+    /// The parameters, then the dimensions.
+    pub fn values(&self) -> Result<Vec<i64>> {
+        Ok([self.coordinates(Dim::Param)?, self.coordinates(Dim::Set)?].concat())
+    }
+}
 
 isl! { Space:
     fn params_alloc(ctx, nparam: usize) -> Space = isl_space_params_alloc;
@@ -102,6 +179,8 @@ isl! { BasicSet:
     fn div_at(self as keep, pos: usize) -> Aff = isl_basic_set_get_div;
     fn lift(self) -> BasicSet = isl_basic_set_lift;
     fn flatten(self) -> BasicSet = isl_basic_set_flatten;
+    fn preimage_multi_aff(self, ma: &MultiAff) -> BasicSet = isl_basic_set_preimage_multi_aff;
+    fn remove_dims(self, dim: Dim, first: usize, n: usize) -> BasicSet = isl_basic_set_remove_dims;
     each constraints -> Constraint = isl_basic_set_foreach_constraint;
 }
 

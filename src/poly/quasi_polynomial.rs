@@ -3,12 +3,14 @@
 //! isl keeps them in a normal form. Taking one apart into its products gives all that isl lacks: composition,
 //! the test for being affine, and sums over a range.
 
-use super::*;
+use super::ffi::{Dim, isl, object};
+use super::objects::*;
+use crate::verdict::Result;
 
-object!(Polynomial, isl_qpolynomial_copy, isl_qpolynomial_free);
+object!(QuasiPolynomial, isl_qpolynomial_copy, isl_qpolynomial_free);
 object!(Term, isl_term_copy, isl_term_free);
 
-impl Polynomial {
+impl QuasiPolynomial {
     /// Each term, as a coefficient and factors. A factor is a variable or an integer division.
     pub fn products(&self) -> Result<Vec<(Val, Vec<Aff>)>> {
         let space = self.domain_space();
@@ -41,18 +43,18 @@ impl Polynomial {
     }
 
     /// This polynomial of the results of `function`.
-    pub fn pullback(&self, function: &MultiAff) -> Result<Polynomial> {
+    pub fn pullback(&self, function: &MultiAff) -> Result<QuasiPolynomial> {
         let function = function.align_params(&self.domain_space());
         let terms = self.products()?.into_iter().map(|(scale, factors)| product(&scale, &factors, &function));
-        Ok(terms.fold(Polynomial::zero(&function.domain_space()), |sum, term| sum.add(&term)))
+        Ok(terms.fold(QuasiPolynomial::zero(&function.domain_space()), |sum, term| sum.add(&term)))
     }
 
     /// The sum as the last dimension runs from `low` to `high`, which are functions of the others. No integer
     /// division may involve that dimension.
-    pub fn sum(&self, low: &Aff, high: &Aff) -> Result<Polynomial> {
+    pub fn sum(&self, low: &Aff, high: &Aff) -> Result<QuasiPolynomial> {
         let (space, last) = (low.domain_space(), low.dim(Dim::In)?);
         let others = extended(low);
-        let mut sum = Polynomial::zero(&space);
+        let mut sum = QuasiPolynomial::zero(&space);
         for (coefficient, factors) in self.products()? {
             let (mut degree, mut constant) = (0, Vec::new());
             for factor in factors {
@@ -65,8 +67,7 @@ impl Polynomial {
 
     /// Whether it is shown to be zero throughout `set`.
     pub fn vanishes_on(&self, set: &Set) -> Result<bool> {
-        for part in set.basic_sets()? {
-            let part = Set::from_basic_set(&part);
+        for part in set.parts()? {
             let zero = match self.gist(&part).affine()? {
                 Some(value) => part.is_subset(&PwAff::from_aff(&value).zero_set())?,
                 None => part.is_empty()?,
@@ -85,18 +86,20 @@ pub(super) fn extended(last: &Aff) -> MultiAff {
     MultiAff::identity(&space.map_from_set()).flat_range_product(&MultiAff::from_aff(last))
 }
 
-fn product(coefficient: &Val, factors: &[Aff], function: &MultiAff) -> Polynomial {
+fn product(coefficient: &Val, factors: &[Aff], function: &MultiAff) -> QuasiPolynomial {
     let space = function.domain_space();
     let pulled =
-        |factor: &Aff| Polynomial::from_aff(&factor.align_params(&space).pullback_multi_aff(function));
-    factors.iter().fold(Polynomial::constant(&space, coefficient), |all, factor| all.mul(&pulled(factor)))
+        |factor: &Aff| QuasiPolynomial::from_aff(&factor.align_params(&space).pullback_multi_aff(function));
+    factors
+        .iter()
+        .fold(QuasiPolynomial::constant(&space, coefficient), |all, factor| all.mul(&pulled(factor)))
 }
 
 /// The sum of `z^degree` for `low <= z <= high`. The differences `(z + 1)^(d + 1) - z^(d + 1)` telescope, and
 /// their binomial expansion gives each sum from the lower ones.
-fn power_sum(degree: usize, low: &Aff, high: &Aff) -> Polynomial {
-    let (first, end) = (Polynomial::from_aff(low), Polynomial::from_aff(&high.add_constant_si(1)));
-    let mut sums: Vec<Polynomial> = Vec::new();
+fn power_sum(degree: usize, low: &Aff, high: &Aff) -> QuasiPolynomial {
+    let (first, end) = (QuasiPolynomial::from_aff(low), QuasiPolynomial::from_aff(&high.add_constant_si(1)));
+    let mut sums: Vec<QuasiPolynomial> = Vec::new();
     for power in 1..=degree + 1 {
         let mut rest = end.pow(power).sub(&first.pow(power));
         for (lower, sum) in sums.iter().enumerate() {
@@ -107,18 +110,18 @@ fn power_sum(degree: usize, low: &Aff, high: &Aff) -> Polynomial {
     sums.swap_remove(degree)
 }
 
-isl! { Polynomial:
-    fn from_aff(aff: &Aff) -> Polynomial = isl_qpolynomial_from_aff;
-    fn zero(domain: &Space) -> Polynomial = isl_qpolynomial_zero_on_domain;
-    fn constant(domain: &Space, val: &Val) -> Polynomial = isl_qpolynomial_val_on_domain;
+isl! { QuasiPolynomial:
+    fn from_aff(aff: &Aff) -> QuasiPolynomial = isl_qpolynomial_from_aff;
+    fn zero(domain: &Space) -> QuasiPolynomial = isl_qpolynomial_zero_on_domain;
+    fn constant(domain: &Space, val: &Val) -> QuasiPolynomial = isl_qpolynomial_val_on_domain;
     fn domain_space(self as keep) -> Space = isl_qpolynomial_get_domain_space;
-    fn align_params(self, model: &Space) -> Polynomial = isl_qpolynomial_align_params;
-    fn add(self, other: &Polynomial) -> Polynomial = isl_qpolynomial_add;
-    fn sub(self, other: &Polynomial) -> Polynomial = isl_qpolynomial_sub;
-    fn mul(self, other: &Polynomial) -> Polynomial = isl_qpolynomial_mul;
-    fn pow(self, power: usize) -> Polynomial = isl_qpolynomial_pow;
-    fn scale_val(self, v: &Val) -> Polynomial = isl_qpolynomial_scale_val;
-    fn gist(self, context: &Set) -> Polynomial = isl_qpolynomial_gist;
+    fn align_params(self, model: &Space) -> QuasiPolynomial = isl_qpolynomial_align_params;
+    fn add(self, other: &QuasiPolynomial) -> QuasiPolynomial = isl_qpolynomial_add;
+    fn sub(self, other: &QuasiPolynomial) -> QuasiPolynomial = isl_qpolynomial_sub;
+    fn mul(self, other: &QuasiPolynomial) -> QuasiPolynomial = isl_qpolynomial_mul;
+    fn pow(self, power: usize) -> QuasiPolynomial = isl_qpolynomial_pow;
+    fn scale_val(self, v: &Val) -> QuasiPolynomial = isl_qpolynomial_scale_val;
+    fn gist(self, context: &Set) -> QuasiPolynomial = isl_qpolynomial_gist;
     fn eval(self, pnt: &Point) -> Val = isl_qpolynomial_eval;
     each terms -> Term = isl_qpolynomial_foreach_term;
 }
