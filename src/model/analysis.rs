@@ -7,7 +7,10 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Access, Control, Scop, Source, Statement, Versions, Writers, extract, instances};
+use super::extract::{Control, extract};
+use super::scop::{Access, Scop, Statement};
+use super::versions::{Versions, instances};
+use super::writers::{Source, Writers};
 use crate::pair::Pair;
 use crate::poly::{self, Count, Dim, Map, MultiAff, PwMultiAff, Set, Space};
 use crate::session::Session;
@@ -132,7 +135,7 @@ impl View<'_> {
 
     fn statement(&self, id: usize) -> Result<StatementModel> {
         let statement: &Statement = &self.scop.statements[id];
-        let domain = named(&statement.domain, &self.scop.iterators(statement));
+        let domain = statement.domain.with_dim_names(&self.scop.iterators(statement));
         let versions = self.versions.as_ref();
         let access = |access: &Access, sources: &[Source], version: Option<&Count>| {
             let cells = access.relation.set_tuple_name(Dim::Out, &self.scop.arrays[access.array].name);
@@ -162,7 +165,7 @@ impl View<'_> {
     fn array(&self, id: usize) -> Result<ArrayModel> {
         let array = &self.scop.arrays[id];
         let subscripts: Vec<String> = (0..array.dimensions.len()).map(|at| format!("c{at}")).collect();
-        let cells = named(&self.writers.written[id], &subscripts).set_tuple_name(&array.name);
+        let cells = self.writers.written[id].with_dim_names(&subscripts).set_tuple_name(&array.name);
         let written = self.scop.writers(id).next().is_some();
         let versions = self.versions.as_ref().filter(|_| written);
         Ok(ArrayModel {
@@ -194,19 +197,11 @@ impl View<'_> {
     }
 }
 
-fn named(set: &Set, names: &[impl AsRef<str>]) -> Set {
-    names
-        .iter()
-        .enumerate()
-        .fold(set.clone(), |set, (at, name)| set.set_dim_name(Dim::Set, at, name.as_ref()))
-}
-
 fn renaming(from: &Set, to: &Space) -> MultiAff {
     MultiAff::identity(&from.space().map_from_domain_and_range(to))
 }
 
 /// Without the list of parameters, which is the same throughout, nor the parentheses round each result.
 fn braces(object: &impl ToString) -> String {
-    let text = object.to_string();
-    text[text.find('{').unwrap_or(0)..].replace("[(", "[").replace("), (", ", ").replace(")]", "]")
+    poly::notation(object).replace("[(", "[").replace("), (", ", ").replace(")]", "]")
 }

@@ -1,13 +1,13 @@
 //! Exact dataflow: for each read, the instance that wrote the value that it sees.
 
-use super::{Access, Scop, Statement};
+use super::scop::{Access, Scop, Statement};
 use crate::poly::{Dim, Map, Set, UnionAccessInfo, UnionMap};
 use crate::verdict::Result;
 
 /// Where the values of one read come from. The domains of the maps and `unwritten` partition the domain of
 /// the read's relation.
 #[derive(Clone, Debug)]
-pub struct Sources {
+pub struct Dataflow {
     /// Each statement that writes some of them, with the function from reader to writer.
     pub writers: Vec<(usize, Map)>,
     /// The readers that see an input's first value, or a local that has none.
@@ -15,33 +15,27 @@ pub struct Sources {
 }
 
 impl Scop {
-    /// The sources of every read, by statement and then by read.
-    pub fn dataflow(&self) -> Result<Vec<Vec<Sources>>> {
-        let of = |statement: &Statement| statement.reads.iter().map(|r| self.sources(statement, r)).collect();
-        self.statements.iter().map(of).collect()
-    }
-
-    pub fn sources(&self, statement: &Statement, read: &Access) -> Result<Sources> {
-        let Sources { writers, mut unwritten } = self.nearest_writes(statement, read, false)?;
-        let (life, mut living) = (0..self.arrays[read.array].depth, Vec::new());
+    pub fn dataflow(&self, statement: &Statement, read: &Access) -> Result<Dataflow> {
+        let Dataflow { writers, mut unwritten } = self.nearest_writes(statement, read, false)?;
+        let (life, mut living) = (self.arrays[read.array].depth, Vec::new());
         for (id, any) in writers {
-            let alive = life.clone().fold(any.clone(), |map, at| map.equate(Dim::In, at, Dim::Out, at));
-            if !life.is_empty() {
+            let alive = any.same_prefix(life);
+            if life > 0 {
                 unwritten = unwritten.union(&any.subtract(&alive).domain());
             }
             if !alive.is_empty()? {
                 living.push((id, alive));
             }
         }
-        Ok(Sources { writers: living, unwritten: unwritten.coalesce().checked()? })
+        Ok(Dataflow { writers: living, unwritten: unwritten.coalesce().checked()? })
     }
 
     /// For each instance of an access, the last write to its cell before it, or else the first `after` it, by
     /// another instance. A local is one array through all its lives.
-    pub fn nearest_writes(&self, statement: &Statement, access: &Access, after: bool) -> Result<Sources> {
+    pub fn nearest_writes(&self, statement: &Statement, access: &Access, after: bool) -> Result<Dataflow> {
         let readers = access.relation.domain();
         if self.writers(access.array).next().is_none() {
-            return Ok(Sources { writers: Vec::new(), unwritten: readers.checked()? });
+            return Ok(Dataflow { writers: Vec::new(), unwritten: readers.checked()? });
         }
         // The reader has a name of its own, since a slice has more dimensions than its statement.
         let as_reader = |map: &Map| map.set_tuple_name(Dim::In, "reader");
@@ -64,19 +58,26 @@ impl Scop {
                 writers.push((id, map.set_tuple_name(Dim::In, &name).coalesce().checked()?));
             }
         }
-        Ok(Sources { writers, unwritten: unwritten.domain().set_tuple_name(&name).checked()? })
+        Ok(Dataflow { writers, unwritten: unwritten.domain().set_tuple_name(&name).checked()? })
     }
 
     /// The last write to each cell of an array: for each statement that makes some, the function from cell
     /// to instance.
     pub fn final_writes(&self, array: usize) -> Result<Vec<(usize, Map)>> {
-        let times = self.writers(array).map(|(_, s)| s.write.relation.reverse().apply_range(&s.schedule));
-        let Some(last) = times.reduce(|all, more| all.union(&more)).map(|all| all.lexmax()) else {
-            return Ok(Vec::new());
-        };
+        self.write_times(array).map_or(Ok(Vec::new()), |times| self.writes_at(array, &times.lexmax()))
+    }
+
+    /// From each cell to the times at which it is written; `None` if the array is only read.
+    pub(super) fn write_times(&self, array: usize) -> Option<Map> {
+        let each = self.writers(array).map(|(_, s)| s.write.relation.reverse().apply_range(&s.schedule));
+        each.reduce(|all, more| all.union(&more))
+    }
+
+    /// A function to the times of writes to an array, as a function to the instances of each statement.
+    pub(super) fn writes_at(&self, array: usize, time: &Map) -> Result<Vec<(usize, Map)>> {
         let mut found = Vec::new();
         for (id, statement) in self.writers(array) {
-            let instance = last.apply_range(&statement.schedule.reverse());
+            let instance = time.apply_range(&statement.schedule.reverse());
             if !instance.is_empty()? {
                 found.push((id, instance.coalesce().checked()?));
             }

@@ -1,8 +1,18 @@
 //! The sizes at which a model holds: the code stays in its arrays, ends, and wraps no integer around.
 
-use super::{Array, Hazard, Scop, Statement};
+use super::scop::{Array, Hazard, Scop};
 use crate::poly::Set;
 use crate::verdict::Result;
+
+#[derive(Clone, Debug)]
+pub struct ValidSizes {
+    /// Other sizes may be skipped: the code fails there.
+    pub defined: Set,
+    /// A subset of `defined`. The rest of that is neither skipped nor modelled.
+    pub exact: Set,
+    /// Why `exact` is smaller.
+    pub doubts: Vec<Hazard>,
+}
 
 impl Scop {
     /// Every hazard that some sizes meet, but for accesses to the arrays that are known to be `safe`. An access
@@ -10,9 +20,7 @@ impl Scop {
     pub fn hazards(&self, safe: &dyn Fn(&Array) -> bool) -> Result<Vec<Hazard>> {
         let mut hazards = self.hazards.clone();
         let outside: Vec<Set> = (0..self.arrays.len()).map(|array| self.bounds(array).complement()).collect();
-        for access in
-            self.statements.iter().flat_map(Statement::accesses).filter(|a| !safe(&self.arrays[a.array]))
-        {
+        for access in self.accesses().filter(|a| !safe(&self.arrays[a.array])) {
             let escapes = access.relation.intersect_range(&outside[access.array]);
             if !escapes.is_empty()? {
                 hazards.push(Hazard {
@@ -39,14 +47,4 @@ impl Scop {
         let exact = doubts.iter().fold(safe.clone(), without).checked()?;
         Ok(ValidSizes { defined: safe.union(&unsure).coalesce().checked()?, exact, doubts })
     }
-}
-
-#[derive(Clone, Debug)]
-pub struct ValidSizes {
-    /// Other sizes may be skipped: the code fails there.
-    pub defined: Set,
-    /// A subset of `defined`. The rest of that is neither skipped nor modelled.
-    pub exact: Set,
-    /// Why `exact` is smaller.
-    pub doubts: Vec<Hazard>,
 }

@@ -1,13 +1,15 @@
 //! Affine code as statements, each with its instances, its place in time, and the cells that it touches.
 
-use crate::ir::{Clause, Construct, Directive, Expr, ExprKind, Loc, Ty, VarId};
+use std::ops::Range;
+
+use crate::ir::{Directive, Expr, ExprKind, Loc, Ty, VarId};
 use crate::poly::{Dim, Map, PwAff, Set, Space};
 
 /// A static control part. Every set in it has the same parameters, in the order of `parameters`.
 #[derive(Clone, Debug)]
 pub struct Scop {
-    /// For a kernel, the sizes of the interface, in order.
-    pub parameters: Vec<Parameter>,
+    /// Their names in isl, which are unique. For a kernel, they are the sizes of the interface, in order.
+    pub parameters: Vec<String>,
     /// The sizes that the model speaks of: each at least its least value, the affine assumptions, and every
     /// declared extent of an input at least 1. All domains lie within it.
     pub context: Set,
@@ -19,12 +21,6 @@ pub struct Scop {
     pub regions: Vec<Region>,
     /// What can go wrong, apart from accesses out of bounds. [`Scop::hazards`] has all.
     pub(super) hazards: Vec<Hazard>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Parameter {
-    /// Its name in isl; unique.
-    pub name: String,
 }
 
 /// Cells of one scalar type. A scalar is an array of no dimension, and each field of a struct is an array.
@@ -108,6 +104,12 @@ pub enum Leaf {
     Index(usize),
 }
 
+/// In a value, `lookup(slice, keys...)` is the element of a slice at subscripts that are data.
+pub const LOOKUP: &str = "lookup";
+
+/// In a value, `chosen(key, index)` is whether a subscript that is data has this value.
+pub const CHOSEN: &str = "chosen";
+
 #[derive(Clone, Debug)]
 pub struct Access {
     /// A position in [`Scop::arrays`].
@@ -118,21 +120,11 @@ pub struct Access {
     /// made by only some of the statement's instances.
     pub relation: Map,
     /// How many dimensions the domain of `relation` has beyond the statement's: 0, except for the slices of
-    /// a model made with [`Control::Dynamic`].
+    /// a model made with [`Control::Dynamic`](super::Control::Dynamic).
     pub free: usize,
     /// Whether it is made whatever the data.
     pub certain: bool,
     pub loc: Loc,
-}
-
-/// Whether control may depend on data.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Control {
-    /// No: each statement of the model is a store or assignment of the program.
-    Static,
-    /// Branches on data become selects, and subscripts that depend on data and arrays passed to functions
-    /// become slices.
-    Dynamic,
 }
 
 #[derive(Clone, Debug)]
@@ -161,8 +153,10 @@ pub struct Region {
     pub positions: Vec<usize>,
     /// The position, at its depth, of what follows it.
     pub end: usize,
-    /// The first loop in it.
-    pub first_loop: Option<usize>,
+    /// How many nested loops its directive governs.
+    pub nest: usize,
+    /// Those loops, as positions in [`Scop::loops`]; fewer, if some are never reached.
+    pub governed: Range<usize>,
     /// The control registers, which are in no statement, that it assigns and neither declares nor makes private.
     pub assigned: Vec<VarId>,
     pub loc: Loc,
@@ -178,16 +172,6 @@ pub struct Hazard {
     /// A sentence, as a finding's message.
     pub message: String,
     pub loc: Loc,
-}
-
-/// How many nested loops a directive governs.
-pub fn governed_loops(directive: &Directive) -> usize {
-    use Construct::{CilkFor, Distribute, For, Ivdep, Loop, Simd, Taskloop};
-    let governs =
-        [For, Loop, Simd, Ivdep, Taskloop, Distribute, CilkFor].iter().any(|kind| directive.has(kind));
-    let count =
-        |clause: &Clause| if let Clause::Collapse(count) = clause { Some(*count as usize) } else { None };
-    directive.clauses.iter().find_map(count).unwrap_or(governs.into())
 }
 
 impl Scop {
@@ -206,6 +190,11 @@ impl Scop {
         self.context.space().tuple(&array.tuple, array.dimensions.len())
     }
 
+    /// Every read and write, in the order of the text.
+    pub fn accesses(&self) -> impl Iterator<Item = &Access> {
+        self.statements.iter().flat_map(Statement::accesses)
+    }
+
     /// The statements that write an array, with their positions.
     pub fn writers(&self, array: usize) -> impl Iterator<Item = (usize, &Statement)> {
         self.statements.iter().enumerate().filter(move |(_, statement)| statement.write.array == array)
@@ -218,7 +207,7 @@ impl Scop {
 
     /// The cells of an array that are read or written.
     pub fn touched(&self, array: usize) -> Set {
-        let accesses = self.statements.iter().flat_map(Statement::accesses).filter(|a| a.array == array);
+        let accesses = self.accesses().filter(|access| access.array == array);
         accesses.fold(Set::empty(&self.cells(array)), |all, a| all.union(&a.relation.range())).coalesce()
     }
 
@@ -236,6 +225,12 @@ impl Scop {
     }
 }
 
+impl Array {
+    pub fn is_input(&self) -> bool {
+        matches!(self.origin, Origin::Input(_))
+    }
+}
+
 impl Statement {
     pub fn leaf(node: &Expr) -> Option<Leaf> {
         match &node.kind {
@@ -248,5 +243,9 @@ impl Statement {
     /// The reads, then the write.
     pub fn accesses(&self) -> impl Iterator<Item = &Access> {
         self.reads.iter().chain([&self.write])
+    }
+
+    pub fn touches(&self, array: usize) -> bool {
+        self.accesses().any(|access| access.array == array)
     }
 }

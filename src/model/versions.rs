@@ -4,8 +4,9 @@
 //! It is counted symbolically, then proved by induction along the writer functions: the first writer has
 //! version 1, and the next writer one more. The other numbers are compositions with writer functions.
 
-use super::{Scop, Source, Statement, Writers};
-use crate::poly::{self, Count, Dim, Map, PwAff, PwMultiAff, Set};
+use super::scop::{Scop, Statement};
+use super::writers::{Source, Writers};
+use crate::poly::{self, Count, Dim, Map, PwMultiAff, Set, Val};
 use crate::verdict::Result;
 
 #[derive(Clone)]
@@ -33,8 +34,7 @@ pub struct Inverse {
 impl Versions {
     /// `None` if they cannot be counted and proved with a moderate effort.
     pub fn of(scop: &Scop, writers: &Writers) -> Result<Option<Versions>> {
-        let budget = EFFORT + EFFORT_PER_STATEMENT * scop.statements.len() as u64;
-        Ok(poly::attempt(budget, || Versions::counted(scop, writers))?.flatten())
+        Ok(poly::attempt(effort(scop), || Versions::counted(scop, writers))?.flatten())
     }
 
     fn counted(scop: &Scop, writers: &Writers) -> Result<Option<Versions>> {
@@ -67,16 +67,12 @@ impl Versions {
 
 /// The number of statement instances, on the set space of no dimension; `None` if it is too hard to count.
 pub fn instances(scop: &Scop) -> Result<Option<Count>> {
-    poly::attempt(EFFORT + EFFORT_PER_STATEMENT * scop.statements.len() as u64, || {
+    poly::attempt(effort(scop), || {
         let add =
             |all: Count, statement: &Statement| all.plus(&Count::of(&Map::from_range(&statement.domain))?);
         scop.statements.iter().try_fold(Count::constant(&scop.context.to_set(), 0)?, add)
     })
 }
-
-/// In isl's operations.
-const EFFORT: u64 = 300_000;
-const EFFORT_PER_STATEMENT: u64 = 50_000;
 
 impl Inverse {
     /// The paper asks for a matrix of full rank. This asks that no two instances look alike, which also covers
@@ -88,7 +84,7 @@ impl Inverse {
         for access in [&statement.write].into_iter().chain(&statement.reads) {
             let always = access.free == 0 && domain.is_subset(&access.relation.domain())?;
             for subscript in &access.subscripts {
-                let same = same_value(subscript);
+                let same = subscript.same_value(subscript);
                 if always && !alike.is_subset(&same)? {
                     alike = alike.intersect(&same);
                     seen = seen.flat_range_product(&Map::from_pw_aff(subscript));
@@ -100,16 +96,16 @@ impl Inverse {
         let needs_version = !alike.is_single_valued()?;
         if needs_version {
             let Some(version) = version.affine()? else { return Ok(None) };
-            seen = seen.flat_range_product(&Map::from_pw_aff(&version.add_constant_val(&poly::Val::int(-1))));
+            seen = seen.flat_range_product(&Map::from_pw_aff(&version.add_constant_val(&Val::int(-1))));
         }
         let instance = PwMultiAff::from_map(&seen.reverse().coalesce()).coalesce().checked()?;
         Ok(Some(Inverse { instance, needs_version }))
     }
 }
 
-fn same_value(function: &PwAff) -> Map {
-    let map = Map::from_pw_aff(function);
-    map.apply_range(&map.reverse())
+/// In isl's operations.
+fn effort(scop: &Scop) -> u64 {
+    300_000 + 50_000 * scop.statements.len() as u64
 }
 
 fn writes_so_far(scop: &Scop, statement: &Statement) -> Result<Count> {
@@ -123,11 +119,9 @@ fn writes_so_far(scop: &Scop, statement: &Statement) -> Result<Count> {
 }
 
 fn proved(write: &[Count], writers: &Writers) -> Result<bool> {
-    let gives = |source: &Source, expected: &Count| {
+    let gives = |source: &Source, expected: &Count| -> Result<bool> {
         let found = write[source.statement].pullback(&source.instance)?;
-        Ok::<_, crate::verdict::Stop>(
-            source.instance.domain().is_subset(&found.domain())? && found.agrees_with(expected)?,
-        )
+        Ok(source.instance.domain().is_subset(&found.domain())? && found.agrees_with(expected)?)
     };
     for source in writers.first.iter().flatten() {
         if !gives(source, &Count::constant(&source.instance.domain(), 1)?)? {

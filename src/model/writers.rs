@@ -3,7 +3,7 @@
 //! Each is the earliest or latest of the instances that write a cell, so each is a lexicographic optimum in
 //! time, split by the statement that attains it.
 
-use super::Scop;
+use super::scop::{Scop, Statement};
 use crate::poly::{Map, PwMultiAff, Set};
 use crate::verdict::Result;
 
@@ -33,56 +33,43 @@ pub struct Writers {
 
 impl Writers {
     pub fn of(scop: &Scop) -> Result<Writers> {
-        let arrays = 0..scop.arrays.len();
-        let written = |array| times(scop, array).map_or(Set::empty(&scop.cells(array)), |all| all.domain());
-        let before = scop.dataflow()?.into_iter().map(|reads| {
-            reads.into_iter().map(|sources| functions(sources.writers)).collect::<Result<Vec<_>>>()
-        });
+        let (arrays, statements) = (|| 0..scop.arrays.len(), || scop.statements.iter());
         Ok(Writers {
-            written: arrays
-                .clone()
-                .map(|array| written(array).coalesce().checked())
-                .collect::<Result<_>>()?,
-            first: arrays.clone().map(|array| first(scop, array)).collect::<Result<_>>()?,
-            last: arrays.map(|array| functions(scop.final_writes(array)?)).collect::<Result<_>>()?,
-            next: (0..scop.statements.len()).map(|statement| next(scop, statement)).collect::<Result<_>>()?,
-            before: before.collect::<Result<_>>()?,
+            written: arrays().map(|array| written(scop, array)).collect::<Result<_>>()?,
+            first: arrays().map(|array| first(scop, array)).collect::<Result<_>>()?,
+            last: arrays().map(|array| functions(scop.final_writes(array)?)).collect::<Result<_>>()?,
+            next: statements().map(|statement| next(scop, statement)).collect::<Result<_>>()?,
+            before: statements().map(|statement| before(scop, statement)).collect::<Result<_>>()?,
         })
     }
 }
 
-/// From each cell to the times at which it is written; `None` if the array is only read.
-fn times(scop: &Scop, array: usize) -> Option<Map> {
-    let each =
-        scop.writers(array).map(|(_, writer)| writer.write.relation.reverse().apply_range(&writer.schedule));
-    each.reduce(|all, more| all.union(&more))
+fn written(scop: &Scop, array: usize) -> Result<Set> {
+    let none = || Set::empty(&scop.cells(array));
+    scop.write_times(array).map_or_else(none, |times| times.domain()).coalesce().checked()
 }
 
 fn first(scop: &Scop, array: usize) -> Result<Vec<Source>> {
-    times(scop, array).map_or(Ok(Vec::new()), |times| earliest(scop, array, &times))
+    scop.write_times(array).map_or(Ok(Vec::new()), |times| earliest(scop, array, &times))
 }
 
-fn next(scop: &Scop, statement: usize) -> Result<Vec<Source>> {
-    let statement = &scop.statements[statement];
-    let times = times(scop, statement.write.array).expect("the statement writes it");
+fn next(scop: &Scop, statement: &Statement) -> Result<Vec<Source>> {
+    let times = scop.write_times(statement.write.array).expect("the statement writes it");
     let later = statement.schedule.apply_range(&Map::lex_lt(&times.space().range()));
     earliest(scop, statement.write.array, &statement.write.relation.apply_range(&times).intersect(&later))
 }
 
+fn before(scop: &Scop, statement: &Statement) -> Result<Vec<Vec<Source>>> {
+    statement.reads.iter().map(|read| functions(scop.dataflow(statement, read)?.writers)).collect()
+}
+
 fn earliest(scop: &Scop, array: usize, times: &Map) -> Result<Vec<Source>> {
-    let time = times.lexmin();
-    functions(
-        scop.writers(array).map(|(id, writer)| (id, time.apply_range(&writer.schedule.reverse()))).collect(),
-    )
+    functions(scop.writes_at(array, &times.lexmin())?)
 }
 
 fn functions(maps: Vec<(usize, Map)>) -> Result<Vec<Source>> {
-    let mut sources = Vec::new();
-    for (statement, map) in maps {
-        if !map.is_empty()? {
-            let instance = PwMultiAff::from_map(&map.coalesce()).coalesce().checked()?;
-            sources.push(Source { statement, instance });
-        }
-    }
-    Ok(sources)
+    let source = |(statement, map): (usize, Map)| {
+        Ok(Source { statement, instance: PwMultiAff::from_map(&map.coalesce()).coalesce().checked()? })
+    };
+    maps.into_iter().map(source).collect()
 }

@@ -111,10 +111,8 @@ fn describe(reference: &Reference, statement: &Statement, access: &Access) -> Re
     let (scop, made) = (reference.scop, access.relation.domain());
     let dims = scop.iterators(statement).into_iter().map(comment).collect();
     let sizes = scop.parameters.iter().zip(reference.pair.interface.sizes());
-    let names = c::Names {
-        dims,
-        params: sizes.map(|(it, (_, size))| (it.name.clone(), comment(&size.name))).collect(),
-    };
+    let names =
+        c::Names { dims, params: sizes.map(|(it, (_, size))| (it.clone(), comment(&size.name))).collect() };
     let name = comment(&scop.arrays[access.array].name);
     let (stem, field) = name.split_at(name.find('.').unwrap_or(name.len()));
     let mut text = format!("&{stem}");

@@ -74,8 +74,7 @@ impl<'a> Reference<'a> {
             let finding = Finding::new("algorithm", why).at(&scop.statements[blocker.unwrap_or(0)].loc);
             return Err(finding.note("leave out --algorithm, or use --algorithm a").undecided());
         }
-        let size =
-            |(at, parameter): (usize, &model::Parameter)| (parameter.name.clone(), format!("lc_size_{at}"));
+        let size = |(at, parameter): (usize, &String)| (parameter.clone(), format!("lc_size_{at}"));
         let names =
             Names { dims: Vec::new(), params: scop.parameters.iter().enumerate().map(size).collect() };
         Ok(Reference { pair, scop, patterns, homes, writers, versions, sizes: scop.valid_sizes()?, names })

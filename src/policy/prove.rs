@@ -17,10 +17,12 @@ const ENGINE: &str = "prove";
 
 /// The most points of sizes that one search for a witness runs.
 const MAX_CANDIDATES: usize = 12;
+const MAX_FINDINGS: usize = 5;
 
-/// isl's operations for a first try at the general proof, and for the last.
+/// isl's operations for a first try at the general proof, for the last, and for finding the points of one gap.
 const BRIEF: u64 = 1_000_000;
 const THOROUGH: u64 = 60_000_000;
+const SAMPLING: u64 = 1 << 24;
 
 pub fn prove(session: &Session, pair: &Pair) -> Result<Verdict> {
     match poly::watched(session, || decide(session, pair)) {
@@ -35,39 +37,45 @@ pub fn prove(session: &Session, pair: &Pair) -> Result<Verdict> {
 fn decide(session: &Session, pair: &Pair) -> Result<Verdict> {
     check_writes(session, pair)?;
     let (problem, mut gaps) = Problem::new(session, pair)?;
-    let short = poly::if_tractable(problem.reordering())?;
-    gaps.extend(problem.safety(short.as_ref().and_then(|short| short.as_ref().ok()))?);
+    let (short, suspected) = match poly::if_tractable(problem.reordering())? {
+        Some(Ok(short)) => (Some(short), Vec::new()),
+        Some(Err(gap)) => (None, vec![gap]),
+        None => (None, Vec::new()),
+    };
+    gaps.extend(problem.safety(short.as_ref())?);
     let mut search = Search { session, pair, problem: &problem, tried: Vec::new() };
-    if let Some(verdict) = search.witness(&gaps)? {
-        return search.explained(verdict, &gaps);
+    match search.witness(&gaps)? {
+        Some(verdict) => search.explained(verdict, &gaps),
+        None if short.is_some() => search.conclude(&gaps),
+        None => in_general(&mut search, gaps, suspected),
     }
-    let suspected = match short {
-        Some(Ok(_)) => return search.conclude(&gaps),
-        Some(Err(gap)) => vec![gap],
-        None => Vec::new(),
-    };
-    // The general proof is quick for small programs, and says more. For large ones a witness comes cheaper.
-    let unequal = match poly::if_tractable(poly::briefly(session, || problem.equivalence(BRIEF)))? {
-        Some(unequal) => unequal,
-        None => match search.witness(&suspected)? {
-            Some(verdict) => return search.explained(verdict, &suspected),
-            None => match problem.equivalence(THOROUGH) {
-                Err(Stop::Undecided(reason)) => {
-                    gaps.push(Gap { sizes: problem.sizes().clone(), finding: *reason });
-                    return search.conclude(&[gaps, suspected].concat());
-                }
-                other => other?,
-            },
-        },
-    };
-    if !unequal.is_empty()
-        && let Some(verdict) =
-            search.witness(&unequal)?.map_or_else(|| search.witness(&suspected), |v| Ok(Some(v)))?
+}
+
+/// The general proof, where the short one has `suspected` a difference. It is quick for small programs, and
+/// says more. For large ones a witness comes cheaper, so that is sought between two tries.
+fn in_general(search: &mut Search, mut gaps: Vec<Gap>, suspected: Vec<Gap>) -> Result<Verdict> {
+    let Search { session, problem, .. } = *search;
+    let brief = poly::if_tractable(poly::briefly(session, || problem.equivalence(BRIEF)))?;
+    if brief.is_none()
+        && let Some(verdict) = search.witness(&suspected)?
     {
-        return search.explained(verdict, &unequal);
+        return search.explained(verdict, &suspected);
     }
-    gaps.extend(unequal);
-    search.conclude(&gaps)
+    let unequal = match brief.map_or_else(|| problem.equivalence(THOROUGH), Ok) {
+        Err(Stop::Undecided(reason)) => {
+            gaps.push(Gap { sizes: problem.sizes().clone(), finding: *reason });
+            return search.conclude(&[gaps, suspected].concat());
+        }
+        other => other?,
+    };
+    if !unequal.is_empty() {
+        for places in [&unequal, &suspected] {
+            if let Some(verdict) = search.witness(places)? {
+                return search.explained(verdict, &unequal);
+            }
+        }
+    }
+    search.conclude(&[gaps, unequal].concat())
 }
 
 /// Refuses a `--writes` that names no pointer argument of a function with no body.
@@ -97,22 +105,25 @@ fn check_writes(session: &Session, pair: &Pair) -> Result<()> {
 /// Whether the kernel can go wrong in ways that dataflow does not show, so that a proof needs `check` beside it:
 /// by a division that traps, a deadlock, or an access to the original of a private copy.
 fn has_unmodelled_faults(kernel: &Kernel) -> bool {
-    let may_trap = |e: &Expr| matches!(&e.kind, ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, by) if by.ty.is_integer() && by.as_int().is_none());
+    let may_divide_by_zero = |expr: &Expr| match &expr.kind {
+        ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, by) => {
+            by.ty.is_integer() && by.as_int().is_none_or(|by| by == 0)
+        }
+        _ => false,
+    };
     let is_plain = |clause: &Clause| match clause {
         Clause::Share(Sharing::Private, vars) => {
             vars.iter().all(|&var| kernel.program.var(var).ty() != Ty::Pointer)
         }
         _ => matches!(clause, Clause::Share(Sharing::Shared, _) | Clause::Schedule(..) | Clause::Collapse(_)),
     };
-    let mut found = false;
-    kernel.walk(&mut |stmt| {
-        found |= stmt.exprs().into_iter().any(|expr| expr.any(&may_trap));
-        if let StmtKind::Parallel(directive, _) = &stmt.kind {
-            found |= directive.constructs != [Construct::Parallel, Construct::For]
-                || !directive.clauses.iter().all(is_plain);
+    kernel.any(|stmt| match &stmt.kind {
+        StmtKind::Parallel(directive, _) => {
+            directive.constructs != [Construct::Parallel, Construct::For]
+                || !directive.clauses.iter().all(is_plain)
         }
-    });
-    found
+        _ => false,
+    }) || kernel.any_expr(may_divide_by_zero)
 }
 
 struct Search<'a> {
@@ -128,7 +139,7 @@ impl Search<'_> {
     fn witness(&mut self, gaps: &[Gap]) -> Result<Option<Verdict>> {
         let (interface, known) = (&self.pair.interface, self.tried.len());
         for gap in gaps {
-            for point in poly::attempt(1 << 24, || self.problem.candidates(gap))?.unwrap_or_default() {
+            for point in poly::attempt(SAMPLING, || self.problem.candidates(gap))?.unwrap_or_default() {
                 let assumed =
                     interface.assumptions.iter().all(|holds| interface.evaluate(holds, &point) != Some(0));
                 if assumed && !self.tried.contains(&point) && self.tried.len() < known + MAX_CANDIDATES {
@@ -139,8 +150,7 @@ impl Search<'_> {
         if self.tried.len() == known {
             return Ok(None);
         }
-        let request =
-            |point: &Vec<i64>| interface.sizes().map(|(at, _)| at).zip(point.iter().copied()).collect();
+        let request = |point: &Vec<i64>| interface.request(&interface.named(point));
         let mut pair = self.pair.clone();
         pair.interface.requests = self.tried[known..].iter().map(request).collect();
         self.refutation(&pair)
@@ -164,7 +174,9 @@ impl Search<'_> {
     fn findings(&self, gaps: &[Gap]) -> Result<Vec<Finding>> {
         let mut findings: Vec<Finding> = Vec::new();
         for gap in gaps {
-            if findings.len() < 5 && findings.iter().all(|known| known.message != gap.finding.message) {
+            if findings.len() < MAX_FINDINGS
+                && findings.iter().all(|known| known.message != gap.finding.message)
+            {
                 let mut finding = gap.finding.clone();
                 if finding.notes.is_empty() {
                     finding
@@ -177,24 +189,20 @@ impl Search<'_> {
         Ok(findings)
     }
 
+    /// The verdict once the sizes of the gaps have given no witness.
     fn conclude(&self, gaps: &[Gap]) -> Result<Verdict> {
-        if gaps.is_empty() {
-            let refuted = if has_unmodelled_faults(&self.pair.transformed) {
-                self.refutation(self.pair)?
-            } else {
-                None
-            };
-            return refuted.map_or_else(|| Ok(self.proved()), |verdict| self.explained(verdict, gaps));
-        }
         // The sizes of a gap are a superset, and the few that were taken from it may all be fine.
-        if let Some(verdict) = self.refutation(self.pair)? {
+        let needs_sweep = !gaps.is_empty() || has_unmodelled_faults(&self.pair.transformed);
+        if needs_sweep && let Some(verdict) = self.refutation(self.pair)? {
             return self.explained(verdict, gaps);
+        } else if gaps.is_empty() {
+            return Ok(self.proved());
         }
         let mut verdict = Verdict::new(Status::Inconclusive, ENGINE);
         verdict.findings = self.findings(gaps)?;
         verdict.sizes = self.tried.iter().map(|point| self.pair.interface.named(point)).collect();
         let way_out = "`check` found no witness there; --assume can leave sizes out of the proof";
-        verdict.findings.iter_mut().take(1).for_each(|finding| finding.notes.push(way_out.to_owned()));
+        verdict.findings[0].notes.push(way_out.to_owned());
         Ok(verdict)
     }
 

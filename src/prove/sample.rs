@@ -1,20 +1,25 @@
 //! Points of a set: typical ones, to guide a proof, and small ones, to refute it.
 
-use super::oracle::{Point, hash};
-use crate::poly::{Dim, Set, Val};
+use crate::poly::{Aff, Dim, Set, Val};
+use crate::random::Random;
 use crate::verdict::Result;
+
+/// The sizes, then the values of the dimensions.
+pub type Point = Vec<i64>;
 
 /// A point that `seed` picks, at small sizes but away from the corners; `None` if the set is empty.
 pub fn typical(set: &Set, seed: u64) -> Result<Option<Point>> {
-    let (sizes, mut parts) = (set.dim(Dim::Param)?, set.without_parameters()?.basic_sets()?);
-    let random = |salt: usize, bound: i64| hash((seed, salt)).rem_euclid(bound.max(1));
-    let first = random(usize::MAX, parts.len() as i64) as usize;
+    let (sizes, mut parts) = (set.dim(Dim::Param)?, set.without_parameters()?.parts()?);
+    let mut random = Random::new(seed);
+    let first = random.below(parts.len().max(1));
     parts.rotate_left(first);
-    'parts: for part in parts {
-        let (mut rest, mut point) = (Set::from_basic_set(&part), Vec::new());
+    'parts: for mut rest in parts {
+        let mut point = Vec::new();
         for at in 0..rest.dim(Dim::Set)? {
-            let guess = if at < sizes { 4 + random(at, 5) } else { 1 + random(at, 5) };
-            let Some((value, fixed)) = nearest(&rest, at, guess, random(at, 3))? else { continue 'parts };
+            let (guess, inward) = (if at < sizes { 4 } else { 1 } + random.below(5), random.below(3));
+            let Some((value, fixed)) = nearest(&rest, at, guess as i64, inward as i64)? else {
+                continue 'parts;
+            };
             point.push(value);
             rest = fixed;
         }
@@ -28,12 +33,11 @@ pub fn typical(set: &Set, seed: u64) -> Result<Option<Point>> {
 /// For each part of a set of sizes, the point with the least sum of them; the smallest first.
 pub fn smallest(sizes: &Set) -> Result<Vec<Point>> {
     let mut points = Vec::new();
-    for part in sizes.without_parameters()?.basic_sets()? {
-        let part = Set::from_basic_set(&part);
+    for part in sizes.without_parameters()?.parts()? {
         let (space, count) = (part.space().add_dims(Dim::Set, 1), part.dim(Dim::Set)?);
-        let variable = |at| crate::poly::Aff::variable(&space, Dim::Set, at);
+        let variable = |at| Aff::variable(&space, Dim::Set, at);
         let excess = (1..=count).fold(variable(0), |excess, at| excess.sub(&variable(at)));
-        let summed = part.insert_dims(Dim::Set, 0, 1).intersect(&excess.eq_set(&excess.sub(&excess)));
+        let summed = part.insert_dims(Dim::Set, 0, 1).intersect(&excess.eq_set(&Aff::constant(&space, 0)));
         if !summed.is_empty()? {
             points.push(summed.lexmin().sample_point().values()?);
         }

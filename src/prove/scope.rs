@@ -1,10 +1,10 @@
 //! The sizes that a proof must cover, and the sizes at which a model cannot speak for its program.
 
-use super::Gap;
-use crate::model::{Array, Hazard, Origin, Scop};
+use super::gap::Gap;
+use crate::model::{Array, Hazard, Scop};
 use crate::pair::{Interface, Role};
 use crate::poly::{Dim, Map, Set, Val};
-use crate::verdict::{Finding, Result};
+use crate::verdict::Result;
 
 /// The sizes at which the reference is defined and modelled, and gaps for those at which it is only defined.
 pub fn sizes(interface: &Interface, reference: &Scop) -> Result<(Set, Vec<Gap>)> {
@@ -26,23 +26,24 @@ pub fn sizes(interface: &Interface, reference: &Scop) -> Result<(Set, Vec<Gap>)>
 /// Where the transformed program may fail, or leave what the caller has given it. A program that only
 /// `reorders` touches the same cells of the inputs as the reference.
 pub fn hazards(reference: &Scop, transformed: &Scop, sizes: &Set, reorders: bool) -> Result<Vec<Gap>> {
-    let safe = |array: &Array| reorders && matches!(array.origin, Origin::Input(_));
+    let safe = |array: &Array| reorders && array.is_input();
     let mut hazards = transformed.hazards(&safe)?;
     for (id, array) in transformed.arrays.iter().enumerate() {
         if safe(array) || array.dimensions.iter().all(|dimension| dimension.extent.is_some()) {
             continue;
         }
-        let (allowed, message) = match array.origin {
-            Origin::Input(_) => {
-                (reach(reference, id), "this access can go further into `{}` than the reference does")
-            }
-            _ => (Set::empty(&transformed.cells(id)), "the extent of `{}` is not affine"),
+        let name = &array.name;
+        let (allowed, message) = if array.is_input() {
+            (
+                reach(reference, id),
+                format!("this access can go further into `{name}` than the reference does"),
+            )
+        } else {
+            (Set::empty(&transformed.cells(id)), format!("the extent of `{name}` is not affine"))
         };
-        for access in transformed.statements.iter().flat_map(|s| s.accesses()).filter(|a| a.array == id) {
-            let beyond = access.relation.subtract_range(&allowed);
-            let (sizes, message, loc) =
-                (beyond.params(), message.replace("{}", &array.name), access.loc.clone());
-            hazards.push(Hazard { fails: false, sizes, message, loc });
+        for access in transformed.accesses().filter(|a| a.array == id) {
+            let sizes = access.relation.subtract_range(&allowed).params();
+            hazards.push(Hazard { fails: false, sizes, message: message.clone(), loc: access.loc.clone() });
         }
     }
     gaps(hazards, sizes)
@@ -53,7 +54,7 @@ fn reach(reference: &Scop, array: usize) -> Set {
     let touched = reference.touched(array);
     let mut earlier = Map::lex_ge(&touched.space());
     if reference.arrays[array].by_rows {
-        earlier = earlier.equate(Dim::In, 0, Dim::Out, 0);
+        earlier = earlier.same_prefix(1);
     }
     touched.apply(&earlier)
 }
@@ -63,7 +64,7 @@ fn gaps(hazards: Vec<Hazard>, sizes: &Set) -> Result<Vec<Gap>> {
     for hazard in hazards {
         let sizes = hazard.sizes.intersect(sizes);
         if !sizes.is_empty()? {
-            gaps.push(Gap { sizes, finding: Finding::new("unproved", hazard.message).at(&hazard.loc) });
+            gaps.push(Gap::at(&hazard.loc, sizes, hazard.message));
         }
     }
     Ok(gaps)

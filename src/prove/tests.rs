@@ -4,10 +4,9 @@
 use std::fs;
 
 use super::Problem;
-use crate::fuzz::kernels::{
-    Affine, Feature, Kernel, Loop, MAX_DEPTH, Node, Operator, Random, Value, generate,
-};
+use crate::fuzz::kernels::{Affine, Feature, Kernel, Loop, MAX_DEPTH, Node, Operator, Value, generate};
 use crate::options::Options;
+use crate::random::Random;
 use crate::session::Session;
 use crate::verdict::{Result, Status};
 use crate::{kernel, policy, poly};

@@ -193,7 +193,7 @@ impl<'a> Known<'a> {
     fn size(&self, value: &Expr) -> Option<String> {
         let input = self.objects.input(value)?;
         let position = self.reference.pair.interface.sizes().position(|(at, _)| at == input)?;
-        Some(self.reference.scop.parameters[position].name.clone())
+        Some(self.reference.scop.parameters[position].clone())
     }
 
     /// The sizes of the longest run that is asked for, and the analysis that it repays; `None` if it repays none.
