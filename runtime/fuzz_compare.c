@@ -88,10 +88,12 @@ static void lc_make(const lc_parameter *parameter, long entry, void **reference,
   *compiled = other + LC_MARGIN * width;
 }
 
+/* The first difference in rounding alone. It is printed last, since only the end of a long log is read. */
+static char lc_rounding[400];
+
 /* Ends the program if the arguments differ by more than rounding; else frees them. */
 static void lc_compare(const lc_parameter *parameter, long entry, char *reference, char *compiled)
 {
-  static int rounded;
   long cells = lc_cells(parameter, entry), width = parameter->bytes;
   reference -= LC_MARGIN * width;
   compiled -= LC_MARGIN * width;
@@ -103,13 +105,16 @@ static void lc_compare(const lc_parameter *parameter, long entry, char *referenc
       continue;
     long double slack = parameter->kind != LC_FLOATING ? 0 : width == 4 ? 1e-3 : 1e-8;
     int close = fabsl(expected - observed) < slack * (1 + fabsl(expected));
-    if (close && rounded)
+    if (close && *lc_rounding)
       continue;
-    rounded = 1;
-    printf("\nloopcheck %s cell %ld of %s ends as %.20Lg here and %.20Lg in the reference\n",
-           close ? "rounds" : "differs", cell - LC_MARGIN, parameter->name, observed, expected);
-    if (!close)
+    char what[sizeof lc_rounding];
+    snprintf(what, sizeof what, "cell %ld of %.200s ends as %.20Lg here and %.20Lg in the reference",
+             cell - LC_MARGIN, parameter->name, observed, expected);
+    if (!close) {
+      printf("\nloopcheck differs %s\n", what);
       exit(1);
+    }
+    strcpy(lc_rounding, what);
   }
   free(reference);
   free(compiled);
@@ -138,6 +143,8 @@ int main(void)
     for (int at = 0; at < count; at++)
       lc_compare(&lc_parameters[at], entries[at], reference[at], compiled[at]);
   }
+  if (*lc_rounding)
+    printf("\nloopcheck rounds %s\n", lc_rounding);
   lc_announce("agree", lc_case_count);
   return 0;
 }

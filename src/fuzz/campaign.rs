@@ -3,18 +3,19 @@
 //! Workers take trials in order from one queue that leaves out what the store has. A failure is recorded
 //! as soon as it is seen, and again once it is reduced, so that no stop can lose it.
 
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::arguments::Shard;
-use super::bench::Bench;
 use super::compiler::Compiler;
+use super::judge::{self, Checker};
 use super::outcome::ORIGINAL;
 use super::progress::Progress;
 use super::reduce::Reducer;
 use super::results::{Record, Store};
+use super::settings::Shard;
 use super::subject::Supply;
+use super::support::lock;
 use crate::session::{join, spawn_deep};
 use crate::verdict::{Result, Stop};
 
@@ -30,7 +31,7 @@ pub struct Extent {
 struct Campaign<'a> {
     supply: &'a Supply,
     compilers: Vec<Compiler>,
-    bench: &'a Bench,
+    checker: &'a Checker,
     reducer: Option<Reducer<'a>>,
     store: Mutex<&'a mut Store>,
     progress: Progress,
@@ -39,12 +40,12 @@ struct Campaign<'a> {
 pub fn run(store: &mut Store, supply: &Supply, extent: &Extent) -> Result<()> {
     let header = store.header().clone();
     let (shard, compilers) = (header.shard.unwrap_or(Shard::WHOLE), header.plan.compilers.len());
-    let bench = Bench::new(&header.plan.checks, header.limits);
+    let checker = Checker::new(&header.plan.checks, header.limits);
     let campaign = Campaign {
         supply,
         compilers: header.plan.compilers,
-        bench: &bench,
-        reducer: (extent.attempts > 0).then(|| Reducer::new(&bench, extent.attempts)),
+        checker: &checker,
+        reducer: (extent.attempts > 0).then(|| Reducer::new(&checker, extent.attempts)),
         progress: Progress::new(store, extent.count.map(|count| shard.share(count) * compilers as u64)),
         store: Mutex::new(store),
     };
@@ -70,16 +71,12 @@ pub fn run(store: &mut Store, supply: &Supply, extent: &Extent) -> Result<()> {
         extent.jobs.map_or_else(|| thread::available_parallelism().map_or(1, usize::from), usize::from);
     thread::scope(|scope| {
         // If the system grants fewer threads, the others do their work.
-        let helpers: Vec<_> = (1..jobs).filter_map(|_| spawn_deep(scope, work).ok()).collect();
+        let others: Vec<_> = (1..jobs).filter_map(|_| spawn_deep(scope, work).ok()).collect();
         work();
-        helpers.into_iter().for_each(join);
+        others.into_iter().for_each(join);
     });
     campaign.progress.finish();
     stop.into_inner().map_or(Ok(()), Err)
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Campaign<'_> {
@@ -98,7 +95,8 @@ impl Campaign<'_> {
         let mut record = match stored {
             Some(record) => record,
             None => {
-                let record = Record::new(index, position, kernel, self.bench.attempt(compiler, &subject)?);
+                let record =
+                    Record::new(index, position, kernel, judge::attempt(self.checker, compiler, &subject)?);
                 lock(&self.store).append(vec![record.clone()])?;
                 self.progress.count(record.attempt.outcome);
                 record

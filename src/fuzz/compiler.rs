@@ -3,50 +3,15 @@
 //! The command runs in `sh`, in the scratch folder. The files that it is given have fixed, plain names
 //! there, so no path of the user's reaches a compiler's own scripts, which seldom quote their arguments.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom};
-use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::{Command, ExitStatus, Stdio};
-use std::time::Duration;
-use std::{env, thread};
+use std::{env, fs};
 
 use serde::{Deserialize, Serialize};
 
-use super::deadline::Deadline;
-use super::outcome::{Attempt, KERNEL, OUTPUT, Outcome};
-use super::{cannot, usage};
-use crate::process::{Group, OUTPUT_LIMIT};
-use crate::session::caught_signal;
-use crate::verdict::{Result, Stop};
-
-/// How much of the end of a compiler's messages is kept.
-const LOG_BYTES: u64 = 16 << 10;
-
-/// What marks the line in which a compiler says why it gives up on itself. In lower case.
-const CONFESSIONS: [&str; 10] = [
-    "assertion `",
-    "assertion '",
-    "assertion \"",
-    "assertion failed",
-    "internal compiler error",
-    "llvm error:",
-    "unreachable executed",
-    "terminate called",
-    "panicked at",
-    "sanitizer:",
-];
-
-/// What a shell or a driver prints when a program under it dies. A wrapper script may hide the status.
-const DEATHS: [(i32, &str); 7] = [
-    (11, "segmentation fault"),
-    (6, "aborted"),
-    (7, "bus error"),
-    (8, "floating point exception"),
-    (4, "illegal instruction"),
-    (9, "killed"),
-    (0, "traceback (most recent call last)"),
-];
+use super::outcome::{KERNEL, OUTPUT};
+use super::shell::{Ending, quoted};
+use super::support::usage;
+use crate::verdict::Result;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Compiler {
@@ -59,15 +24,6 @@ pub struct Compiler {
 pub enum Emits {
     Source,
     Binary,
-}
-
-/// How a process ended.
-pub struct Ending {
-    /// `None` if it ran out of time.
-    pub status: Option<ExitStatus>,
-    /// The end of what it printed, on both streams.
-    pub log: String,
-    pub seconds: f64,
 }
 
 impl Compiler {
@@ -109,118 +65,6 @@ impl Compiler {
     }
 }
 
-impl Ending {
-    /// Runs a line of shell in `folder`, for at most `limit` seconds.
-    pub fn of(line: &str, folder: &Path, limit: f64) -> Result<Ending> {
-        let mut log = tempfile::tempfile_in(folder).map_err(cannot("write in", folder))?;
-        // If we are killed outright, this limit still ends a compiler that loops.
-        let cpu_seconds =
-            (limit.ceil() as usize + 1) * thread::available_parallelism().map_or(1, usize::from);
-        let mut shell = Command::new("sh");
-        shell.arg("-c").arg(format!("ulimit -t {cpu_seconds} 2>/dev/null; {line}"));
-        shell.current_dir(folder).env("TMPDIR", folder).env("LC_ALL", "C");
-        shell.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log.try_clone()?);
-        let mut group = Group::spawn(&mut shell).map_err(cannot("run", Path::new("sh")))?;
-        let mut deadline = Deadline::new(group.child.id(), limit);
-        let waited = group.wait(|| {
-            if caught_signal().is_some() {
-                Err(Stop::Interrupted)
-            } else if deadline.has_passed() || log.metadata()?.len() > OUTPUT_LIMIT {
-                Err(Stop::Timeout)
-            } else {
-                Ok(())
-            }
-        });
-        let status = match waited {
-            Err(Stop::Timeout) => None,
-            other => Some(other?),
-        };
-        let ending = Ending { status, log: tail(&mut log)?, seconds: deadline.elapsed() };
-        if let Some(1 | 2 | 9 | 15) = ending.signal() {
-            // A batch system signals every process of a job. Our own turn may be just about to come.
-            thread::sleep(Duration::from_millis(200));
-        }
-        Ok(ending)
-    }
-
-    pub fn succeeded(&self) -> bool {
-        self.status.is_some_and(|status| status.success())
-    }
-
-    /// The signal that ended it, or that ended the command for which the shell reports.
-    pub fn signal(&self) -> Option<i32> {
-        let status = self.status?;
-        status.signal().or(status.code().map(|code| code - 128).filter(|signal| (1..32).contains(signal)))
-    }
-
-    /// The outcome for a compiler that ended so, and left nothing to check.
-    pub fn without_output(&self) -> Attempt {
-        if self.status.is_none() {
-            return Attempt::new(Outcome::TimedOut, "", "the compiler did not end within its time limit");
-        }
-        if let Some(line) = self.line_with(&CONFESSIONS) {
-            return Attempt::new(Outcome::Crashed, general(line), line);
-        }
-        let by_status = self.signal().map(|signal| {
-            let death = DEATHS.iter().find(|(number, _)| *number == signal);
-            death.map_or(format!("signal {signal}"), |(_, name)| (*name).to_owned())
-        });
-        let by_log = || DEATHS.iter().map(|&(_, name)| name).find(|name| self.reports_death(name));
-        match by_status.or_else(|| by_log().map(str::to_owned)) {
-            Some(death) => Attempt::new(Outcome::Crashed, &death, format!("the compiler died: {death}")),
-            None => Attempt::new(Outcome::Declined, general(&self.complaint()), self.complaint()),
-        }
-    }
-
-    /// The line that best says what went wrong.
-    pub fn complaint(&self) -> String {
-        let last = || self.log.lines().map(str::trim).rfind(|line| !line.is_empty());
-        self.line_with(&["error"]).or_else(last).map_or_else(
-            || {
-                format!(
-                    "no output, and exit code {}",
-                    self.status.and_then(|status| status.code()).unwrap_or(0)
-                )
-            },
-            |line| line.chars().take(300).collect(),
-        )
-    }
-
-    fn line_with(&self, marks: &[&str]) -> Option<&str> {
-        self.log
-            .lines()
-            .map(str::trim)
-            .find(|line| marks.iter().any(|mark| line.to_lowercase().contains(mark)))
-    }
-
-    /// Shells print a signal's name with a capital, first on the line or after a process id or a colon. A
-    /// compiler that says "translation aborted" has not crashed.
-    fn reports_death(&self, name: &str) -> bool {
-        let capitalised = name[..1].to_uppercase() + &name[1..];
-        self.log.lines().filter_map(|line| line.split_once(&capitalised)).any(|(before, after)| {
-            let before = before.trim_end();
-            let placed =
-                before.is_empty() || before.ends_with(|last: char| last.is_ascii_digit() || last == ':');
-            placed && !after.starts_with('.')
-        })
-    }
-}
-
-/// Whether a crash's way is the compiler's own account of it, and so tells it from other crashes.
-pub fn is_confession(way: &str) -> bool {
-    CONFESSIONS.iter().any(|mark| way.to_lowercase().contains(mark))
-}
-
-/// As one word of shell.
-pub fn quoted(word: &str) -> String {
-    let plain = |letter: char| letter.is_ascii_alphanumeric() || "-_./=,:+".contains(letter);
-    if !word.is_empty() && word.chars().all(plain) {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
-}
-
 /// Makes the relative paths of a command hold in any folder: a program with a slash in its name, and any
 /// unquoted word that begins with `./` or `../`, provided that it exists.
 fn anchored(command: &str, here: &Path) -> String {
@@ -246,57 +90,9 @@ fn anchored(command: &str, here: &Path) -> String {
     result
 }
 
-/// A message without what varies between kernels, machines and builds: folders and numbers.
-fn general(line: &str) -> String {
-    let mut text = String::new();
-    for word in line.split_whitespace() {
-        let word = word.rsplit('/').find(|part| !part.is_empty()).unwrap_or(word);
-        let is_address = word.trim_start_matches(['(', '[']).starts_with("0x");
-        for letter in (if is_address { "0" } else { word }).chars() {
-            match letter {
-                '0'..='9' if text.ends_with('N') => {}
-                '0'..='9' => text.push('N'),
-                _ if letter.is_control() => {}
-                _ => text.push(letter),
-            }
-        }
-        text.push(' ');
-    }
-    text.chars().take(200).collect::<String>().trim_end().to_owned()
-}
-
-fn tail(log: &mut File) -> io::Result<String> {
-    log.seek(SeekFrom::Start(log.metadata()?.len().saturating_sub(LOG_BYTES)))?;
-    let mut bytes = Vec::new();
-    log.take(LOG_BYTES).read_to_end(&mut bytes)?;
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    fn ending(code: i32, log: &str) -> (Outcome, String) {
-        let ending = Ending { status: Some(ExitStatus::from_raw(code << 8)), log: log.into(), seconds: 0.0 };
-        let attempt = ending.without_output();
-        (attempt.outcome, attempt.way)
-    }
-
-    #[test]
-    fn crashes_are_told_from_refusals_behind_a_wrapper() {
-        let crashed = |way: &str| (Outcome::Crashed, way.to_owned());
-        assert_eq!(ending(139, ""), crashed("segmentation fault"));
-        assert_eq!(
-            ending(1, "opt: line 59:  812 Segmentation fault  $tool $*\n"),
-            crashed("segmentation fault")
-        );
-        assert_eq!(
-            ending(1, "tool: /src/lib/tile.c:412: band: Assertion `depth < 12' failed.\nAborted\n"),
-            crashed("tool: tile.c:N: band: Assertion `depth < N' failed.")
-        );
-        assert_eq!(ending(1, "Error: bad loop at line 7\ntranslation aborted\n").0, Outcome::Declined);
-        assert_eq!(ending(0, ""), (Outcome::Declined, "no output, and exit code N".to_owned()));
-    }
 
     #[test]
     fn relative_paths_are_anchored_and_quoted() {

@@ -4,36 +4,41 @@
 //! trials before it, and that is why campaigns can be resumed, sharded and merged. A trial that fails is
 //! reduced; what the reduced kernel still needs becomes its *signature*, by which failures are grouped.
 //!
-//! `kernels` and `subject` supply kernels; `compiler`, `bench` and `binary` judge one; `reduce` shrinks one;
-//! `campaign` runs many; `results` keeps them and presents them.
+//! `kernels` and `subject` supply kernels; `judge` puts one through a `compiler`; `reduce` shrinks one; `campaign`
+//! runs many; `results` keeps them and presents them.
 
 mod arguments;
-mod bench;
-mod binary;
+
 mod campaign;
 mod compiler;
+mod crash;
 mod deadline;
+mod judge;
 pub mod kernels;
 mod outcome;
 mod progress;
 mod reduce;
 mod results;
+mod settings;
+mod shell;
 mod subject;
+mod support;
 
 use std::io::{self, Write};
-use std::path::Path;
+
 use std::process::ExitCode;
 
 pub use arguments::Arguments;
 use arguments::{Form, Generate, Merge, Reporting, Reproduce, Run};
-use bench::Bench;
+use judge::Checker;
 use outcome::Outcome;
 use results::{Header, Known, Plan, Store, Summary};
 use subject::{Subject, Supply};
+use support::{print, usage, warn};
 
 use crate::report;
 use crate::session;
-use crate::verdict::{Finding, Result, Status, Stop, Verdict};
+use crate::verdict::{Result, Status, Stop, Verdict};
 
 /// How many kernels a campaign has if neither `--count` nor `--time` says.
 const DEFAULT_COUNT: u64 = 100;
@@ -114,7 +119,8 @@ fn reproduce(arguments: &Reproduce) -> Result<Status> {
         return Err(usage("`fuzz reproduce` takes one compiler", "give --compiler or --cc once"));
     };
     let subject = Subject::read(&arguments.kernel, arguments.up_to)?;
-    let attempt = Bench::new(&arguments.checks.resolved()?, arguments.limits).attempt(compiler, &subject)?;
+    let checker = Checker::new(&arguments.checks.resolved()?, arguments.limits);
+    let attempt = judge::attempt(&checker, compiler, &subject)?;
     print(&attempt.explanation());
     Ok(match attempt.outcome {
         Outcome::Verified => Status::Verified,
@@ -126,30 +132,4 @@ fn reproduce(arguments: &Reproduce) -> Result<Status> {
 fn generate(arguments: &Generate) -> Status {
     print(&kernels::generate(arguments.draw.seed, arguments.index, &arguments.draw.without()).to_string());
     Status::Verified
-}
-
-/// A reader that has gone away is no reason to fail.
-fn print(text: &str) {
-    let _ = io::stdout().write_all(text.as_bytes());
-}
-
-fn warn(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
-}
-
-fn usage(message: impl Into<String>, way_out: &str) -> Stop {
-    Finding::new("usage", message).note(way_out).refuse()
-}
-
-/// For `map_err`: says what could not be done to which file.
-fn cannot(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Stop {
-    move |error| {
-        let finding = Finding::new("system", format!("cannot {verb} {}: {error}", path.display()));
-        match error.kind() {
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
-                finding.note("finished results are safe: make room, and the same command resumes").refuse()
-            }
-            _ => finding.refuse(),
-        }
-    }
 }

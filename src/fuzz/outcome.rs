@@ -90,6 +90,11 @@ impl Attempt {
         self
     }
 
+    /// With what the compiler printed, and the time that it took.
+    pub fn after(self, log: String, seconds: f64) -> Attempt {
+        Attempt { seconds: Cost { compiler: seconds, check: 0.0 }, ..self.with(LOG, log) }
+    }
+
     pub fn is_like(&self, other: &Attempt) -> bool {
         (self.outcome, &self.way) == (other.outcome, &other.way)
     }

@@ -6,10 +6,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::campaign::lock;
 use super::outcome::Outcome;
 use super::results::{Counts, Store};
-use super::warn;
+use super::support::{lock, warn};
 
 const LOG_INTERVAL: Duration = Duration::from_secs(60);
 

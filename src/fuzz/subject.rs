@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use super::compiler::Emits;
 use super::kernels::{self, Feature, Kernel};
 use super::outcome::{ASSEMBLY, Files, KERNEL, ORIGINAL, OUTPUT};
-use super::{cannot, usage};
+use super::support::{cannot, usage};
 use crate::c;
 use crate::verdict::Result;
 

@@ -10,6 +10,7 @@ pub const TESTS: &[Test] = &[
     ("an_honest_compiler_passes", an_honest_compiler_passes),
     ("planted_faults_are_found_reduced_and_grouped", planted_faults_are_found_reduced_and_grouped),
     ("binaries_are_compared", binaries_are_compared),
+    ("rounding_is_seen_behind_a_long_log", rounding_is_seen_behind_a_long_log),
     ("a_users_kernels_are_reduced_with_their_headers", a_users_kernels_are_reduced_with_their_headers),
     ("outcomes_are_counted_apart", outcomes_are_counted_apart),
     ("known_failures_keep_a_job_green", known_failures_keep_a_job_green),
@@ -78,6 +79,21 @@ fn binaries_are_compared(place: &Place) {
     assert!(place.read(&format!("{folder}/output.s")).contains("kernel"));
     let said = expect(1, place.command(place.path(&format!("{folder}/reproduce.sh"))).output().unwrap());
     assert!(said.contains("in the reference"), "{said}");
+}
+
+fn rounding_is_seen_behind_a_long_log(place: &Place) {
+    let kernel = "#include <stdio.h>
+#ifndef ERROR
+#define ERROR 0
+#endif
+void kernel(int n, double A[n]) {
+  printf(\"%9000d\\n\", n);
+  A[0] += ERROR;
+}
+";
+    place.write("kernel.c", kernel);
+    let said = place.fuzz(3, "reproduce kernel.c --up-to 9 --cc 'cc -DERROR=1e-12'");
+    assert!(said.contains("by rounding alone"), "{said}");
 }
 
 fn a_users_kernels_are_reduced_with_their_headers(place: &Place) {

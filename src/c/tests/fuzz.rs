@@ -12,8 +12,8 @@ use std::{env, fs, thread};
 use super::{assert_well_formed, deep};
 use crate::c::token::Kind;
 use crate::c::{lower, macros, parse, preprocess, prune, source, token};
-use crate::fuzz::kernels::Random;
 use crate::options::Options;
+use crate::random::Random;
 use crate::session::Session;
 
 const SHORT_RUN: u64 = 300;

@@ -8,10 +8,11 @@ use clap::ValueEnum;
 
 use super::affine::{Affine, MAX_SIZES};
 use super::features::Feature;
-use super::random::Random;
+
 use super::tree::{
     Access, Assignment, Condition, Element, Kernel, Loop, Node, Operator, Subscript, Test, Value,
 };
+use crate::random::Random;
 
 /// Changes whenever any seed gives another kernel than it did.
 pub const VERSION: u32 = 1;

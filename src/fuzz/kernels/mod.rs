@@ -8,13 +8,13 @@ mod affine;
 mod features;
 mod generate;
 mod print;
-mod random;
+
 mod tree;
 
 pub use affine::Affine;
 pub use features::Feature;
 pub use generate::{VERSION, generate};
-pub use random::Random;
+
 pub use tree::{Assignment, Condition, Element, Kernel, Loop, Node, Subscript, Test, Value};
 #[cfg(test)]
 pub use {affine::MAX_DEPTH, tree::Operator};

@@ -1,3 +1,5 @@
+//! Generated kernels are valid, varied, and the same in every release.
+
 use std::collections::BTreeSet;
 
 use clap::ValueEnum;

@@ -5,18 +5,19 @@
 //! kernels recur from one failure to the next, and their outcomes are remembered. That saves time but not
 //! attempts, so a result never depends on what was reduced before.
 
+mod outline;
 mod text;
 mod tree;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Mutex;
 
-use super::bench::Bench;
-use super::campaign::lock;
 use super::compiler::Compiler;
+use super::judge::{self, Checker};
 use super::kernels::Feature;
 use super::outcome::{Attempt, Files, Outcome};
 use super::subject::Subject;
+use super::support::lock;
 use crate::verdict::{Result, Status};
 
 /// How many attempts an attempt counts as if it runs into the time limit.
@@ -24,7 +25,7 @@ const PRICE_OF_TIMEOUT: u32 = 100;
 const MOST_REMEMBERED: usize = 20_000;
 
 pub struct Reducer<'a> {
-    bench: &'a Bench,
+    checker: &'a Checker,
     attempts: u32,
     /// By command and kernel.
     remembered: Mutex<HashMap<(String, Files), Attempt>>,
@@ -37,8 +38,8 @@ pub struct Reduced {
 }
 
 impl Reducer<'_> {
-    pub fn new(bench: &Bench, attempts: u32) -> Reducer<'_> {
-        Reducer { bench, attempts, remembered: Mutex::default() }
+    pub fn new(checker: &Checker, attempts: u32) -> Reducer<'_> {
+        Reducer { checker, attempts, remembered: Mutex::default() }
     }
 
     pub fn reduce(&self, compiler: &Compiler, subject: Subject, mut best: Attempt) -> Result<Reduced> {
@@ -63,7 +64,7 @@ impl Reducer<'_> {
         if let Some(attempt) = lock(&self.remembered).get(&key) {
             return Ok(attempt.clone());
         }
-        let mut attempt = self.bench.attempt(compiler, subject)?;
+        let mut attempt = judge::attempt(self.checker, compiler, subject)?;
         if !attempt.outcome.is_failure() {
             attempt.files.clear();
         }
@@ -77,7 +78,7 @@ impl Reducer<'_> {
 
     fn is_valid(&self, subject: &Subject) -> Result<bool> {
         Ok(matches!(subject, Subject::Generated { .. })
-            || self.bench.check_alone(subject)?.status == Status::Verified)
+            || self.checker.check_alone(subject)?.status == Status::Verified)
     }
 }
 

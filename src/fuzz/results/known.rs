@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::fuzz::cannot;
+use crate::fuzz::support::cannot;
 use crate::verdict::Result;
 
 /// Signatures, in which `*` stands for any text.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::store::{Header, Store, read_records};
-use crate::fuzz::usage;
+use crate::fuzz::support::usage;
 use crate::verdict::Result;
 
 /// Also says which shards are absent, if any are. The shards themselves are only read.

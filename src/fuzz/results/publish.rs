@@ -12,10 +12,11 @@ use serde_json::json;
 use super::store::{Header, Record, Store, replace};
 use super::summary::{FINDINGS, Summary};
 use crate::emit::render;
-use crate::fuzz::cannot;
-use crate::fuzz::compiler::{Emits, quoted};
+use crate::fuzz::compiler::Emits;
 use crate::fuzz::outcome::{ASSEMBLY, KERNEL, LOG, ORIGINAL, OUTPUT, Outcome, VERDICT, VERDICT_JSON};
+use crate::fuzz::shell::quoted;
 use crate::fuzz::subject::{LARGEST_SIZE, Source};
+use crate::fuzz::support::cannot;
 use crate::verdict::Result;
 
 const INDEX: &str = include_str!("../../../templates/fuzz/index.html");

@@ -14,12 +14,13 @@ use rustix::fs::{FlockOperation, flock};
 use rustix::io::Errno;
 use serde::{Deserialize, Serialize};
 
-use crate::fuzz::arguments::{Checks, Limits, Shard};
-use crate::fuzz::compiler::{Compiler, is_confession};
+use crate::fuzz::compiler::Compiler;
+use crate::fuzz::crash::is_confession;
 use crate::fuzz::kernels::Feature;
 use crate::fuzz::outcome::{Attempt, Outcome};
+use crate::fuzz::settings::{Checks, Limits, Shard};
 use crate::fuzz::subject::Source;
-use crate::fuzz::{cannot, usage, warn};
+use crate::fuzz::support::{cannot, usage, warn};
 use crate::verdict::Result;
 
 pub const FORMAT: u64 = 1;

@@ -9,8 +9,8 @@ use sha2::{Digest, Sha256};
 
 use super::known::Known;
 use super::store::{FORMAT, Record, Store};
-use crate::fuzz::arguments::Shard;
 use crate::fuzz::outcome::{Cost, KERNEL, Outcome};
+use crate::fuzz::settings::Shard;
 use crate::fuzz::subject::Source;
 use crate::verdict::Status;
 

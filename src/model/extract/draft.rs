@@ -20,7 +20,7 @@ pub struct Object {
     /// The branches on data around its birth.
     pub guards: usize,
     /// It may have been freed, or have gone out of scope.
- pub dead: bool,
+    pub dead: bool,
     /// Its shape is the reference's, and may not be inferred anew.
     pub settled: bool,
 }

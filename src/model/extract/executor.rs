@@ -71,7 +71,7 @@ pub enum Target {
 /// How much had been recorded before a loop.
 pub struct Marks {
     pub objects: usize,
- pub drafts: usize,
+    pub drafts: usize,
     pub regions: usize,
     pub risks: usize,
     pub loops: usize,
@@ -128,7 +128,7 @@ impl<'a> Executor<'a> {
 
     pub fn marks(&self) -> Marks {
         let (objects, drafts, regions) = (self.objects.len(), self.drafts.len(), self.regions.len());
- Marks { objects, drafts, regions, risks: self.risks.len(), loops: self.loops.len() }
+        Marks { objects, drafts, regions, risks: self.risks.len(), loops: self.loops.len() }
     }
 }
 

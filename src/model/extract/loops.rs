@@ -30,8 +30,8 @@ impl Executor<'_> {
         self.check_guesses(code, &expected)?;
         self.require_affine_exits(&run)?;
         self.leave_loop(run.before.clone());
- // One object stands for those of all iterations, and a pointer cannot say which it means.
- self.objects[marks.objects..].iter_mut().for_each(|object| object.dead = true);
+        // One object stands for those of all iterations, and a pointer cannot say which it means.
+        self.objects[marks.objects..].iter_mut().for_each(|object| object.dead = true);
         for var in changed {
             let is_guessed = expected.iter().any(|(guessed, _)| *guessed == var);
             let after = if is_guessed { Some(run.value_at_exit(var)) } else { run.value_from_last(var) };

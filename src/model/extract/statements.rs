@@ -54,8 +54,8 @@ impl Executor<'_> {
         if self.is_data(var) || self.program.var(var).home == Home::Memory {
             let object = self.variable(var, Origin::Local(var), extents)?;
             if let Some(earlier) = self.homes.insert(var, object) {
- self.objects[earlier].dead = true;
- }
+                self.objects[earlier].dead = true;
+            }
         }
         Ok(())
     }
@@ -198,9 +198,9 @@ impl Executor<'_> {
             self.assign(param, arg, &arg.loc)?;
         }
         let first_local = self.objects.len();
- self.calls.push((id, result));
- self.body(&function.body, loc)?;
- self.end_scope(first_local);
+        self.calls.push((id, result));
+        self.body(&function.body, loc)?;
+        self.end_scope(first_local);
         self.calls.pop();
         Ok(())
     }

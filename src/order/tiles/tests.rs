@@ -7,10 +7,10 @@
 use std::fs;
 use std::path::Path;
 
-use crate::fuzz::kernels::Random;
 use crate::options::{Options, Tuned};
 use crate::order::matching::Matching;
 use crate::order::with_checker;
+use crate::random::Random;
 use crate::run::{Case, Ending, Runner, Tier};
 use crate::session::Session;
 use crate::verdict::Result;

@@ -8,25 +8,60 @@ use std::fs;
 
 use serde::Serialize;
 
-use super::bench::{Bench, Scratch};
-use super::cannot;
-use super::compiler::{Compiler, Ending};
-use super::kernels::Random;
-use super::outcome::{ASSEMBLY, Attempt, Cost, KERNEL, LOG, Outcome, VERDICT};
-use super::subject::Subject;
+use super::checker::Checker;
+use super::scratch::Scratch;
 use crate::emit::render;
+use crate::fuzz::compiler::Compiler;
+use crate::fuzz::crash::without_output;
+use crate::fuzz::outcome::{ASSEMBLY, Attempt, KERNEL, Outcome, VERDICT};
+use crate::fuzz::shell::Ending;
+use crate::fuzz::subject::Subject;
+use crate::fuzz::support::{cannot, is_machine_fault};
 use crate::ir::{Function, Precision, Program, Ty, Type, VarId};
 use crate::options::Math;
+use crate::random::Random;
 use crate::session::Session;
 use crate::verdict::{Finding, Result, Sizes, Status, Stop, Verdict};
 use crate::{c, policy};
 
-const RUNTIME: &str = include_str!("../../runtime/fuzz_compare.c");
-const CASES: &str = include_str!("../../templates/fuzz/cases.c");
-const REFERENCE: &str = include_str!("../../templates/fuzz/reference.c");
+const RUNTIME: &str = include_str!("../../../runtime/fuzz_compare.c");
+const CASES: &str = include_str!("../../../templates/fuzz/cases.c");
+const REFERENCE: &str = include_str!("../../../templates/fuzz/reference.c");
 
 /// Sizes at which one array would have more cells are left out.
 const MOST_CELLS: i128 = 1 << 25;
+
+pub fn judge(
+    checker: &Checker,
+    compiler: &Compiler,
+    subject: &Subject,
+    scratch: &Scratch,
+) -> Result<Attempt> {
+    let harness = Harness::new(checker, subject, scratch)?;
+    harness.build(checker, scratch)?;
+    let mut flags = checker.preprocessor_flags();
+    if harness.parameters.iter().any(|parameter| parameter.kind == Kind::Floating) {
+        flags.push("-ffp-contract=off".to_owned());
+    }
+    if harness.names.iter().any(|name| name == "main") {
+        flags.push("-Dmain=lc_unused_main".to_owned());
+    }
+    let compile = |more: &[&str]| {
+        let words: Vec<_> = flags.iter().map(String::as_str).chain(more.iter().copied()).collect();
+        compiler.run(&words, &scratch.work, checker.limits.compiler_timeout)
+    };
+    let built = compile(&[KERNEL, "../lc_cases.o", "../lc_reference.o", "-lm", "-o", "program"])?;
+    let mut attempt = if built.succeeded() && scratch.work.join("program").is_file() {
+        let ran = Ending::of("./program", &scratch.work, checker.limits.timeout)?;
+        harness.conclude(&ran, checker.options.math, scratch)
+    } else {
+        without_output(&built)
+    };
+    if attempt.outcome == Outcome::Wrong && compile(&["-S", KERNEL, "-o", ASSEMBLY])?.succeeded() {
+        attempt = attempt.with(ASSEMBLY, fs::read_to_string(scratch.work.join(ASSEMBLY)).unwrap_or_default());
+    }
+    Ok(attempt.after(built.log, built.seconds))
+}
 
 #[derive(Serialize)]
 struct Harness {
@@ -47,8 +82,17 @@ struct Harness {
 struct Parameter {
     name: String,
     element: &'static str,
-    kind: &'static str,
+    kind: Kind,
     role: Role,
+}
+
+/// What data it gets: any bits, integers far from overflow, or numbers near 0.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "UPPERCASE")]
+enum Kind {
+    Bits,
+    Small,
+    Floating,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -59,39 +103,12 @@ enum Role {
     Array,
 }
 
-pub fn judge(bench: &Bench, compiler: &Compiler, subject: &Subject, scratch: &Scratch) -> Result<Attempt> {
-    let harness = Harness::new(bench, subject, scratch)?;
-    harness.build(bench, scratch)?;
-    let mut flags = bench.preprocessor_flags();
-    if harness.parameters.iter().any(|parameter| parameter.kind == "FLOATING") {
-        flags.push("-ffp-contract=off".to_owned());
-    }
-    if harness.names.iter().any(|name| name == "main") {
-        flags.push("-Dmain=lc_unused_main".to_owned());
-    }
-    let compile = |more: &[&str]| {
-        let words: Vec<_> = flags.iter().map(String::as_str).chain(more.iter().copied()).collect();
-        compiler.run(&words, &scratch.work, bench.limits.compiler_timeout)
-    };
-    let built = compile(&[KERNEL, "../lc_cases.o", "../lc_reference.o", "-lm", "-o", "program"])?;
-    let mut attempt = if built.succeeded() && scratch.work.join("program").is_file() {
-        let ran = Ending::of("./program", &scratch.work, bench.limits.timeout)?;
-        harness.conclude(&ran, bench.options.math, scratch)
-    } else {
-        built.without_output()
-    };
-    if attempt.outcome == Outcome::Wrong && compile(&["-S", KERNEL, "-o", ASSEMBLY])?.succeeded() {
-        attempt = attempt.with(ASSEMBLY, fs::read_to_string(scratch.work.join(ASSEMBLY)).unwrap_or_default());
-    }
-    Ok(Attempt { seconds: Cost { compiler: built.seconds, check: 0.0 }, ..attempt.with(LOG, built.log) })
-}
-
 impl Harness {
-    fn new(bench: &Bench, subject: &Subject, scratch: &Scratch) -> Result<Harness> {
+    fn new(checker: &Checker, subject: &Subject, scratch: &Scratch) -> Result<Harness> {
         let read = |session: &Session| c::read(session, &[&scratch.path(KERNEL)], &[]);
-        let unit = policy::in_session(&bench.options, read).map_err(doubt)?;
+        let unit = policy::in_session(&checker.options, read).map_err(doubt)?;
         let program = &unit.program;
-        let function = choose(program, bench.options.function.as_deref())?;
+        let function = choose(program, checker.options.function.as_deref())?;
         if let Some(&global) = unit.globals.keys().find(|global| !unit.constants.contains(global)) {
             return Err(unsupported(format!("`{}` is a global variable", program.var(global).name)));
         }
@@ -103,7 +120,7 @@ impl Harness {
             parameters.map(|var| Parameter::new(&var.name, &var.declared)).collect::<Result<Vec<_>>>()?;
         let points = match subject.safe_up_to() {
             Some(limit) => sweep(&parameters, limit),
-            None => valid_points(bench, subject)?,
+            None => valid_points(checker, subject)?,
         };
         let sized = points
             .into_iter()
@@ -120,7 +137,7 @@ impl Harness {
         Ok(Harness { function: function.name.clone(), returns, result, names, parameters, cases, points })
     }
 
-    fn build(&self, bench: &Bench, scratch: &Scratch) -> Result<()> {
+    fn build(&self, checker: &Checker, scratch: &Scratch) -> Result<()> {
         let rendered = |template| render(template, serde_json::json!({"harness": self, "runtime": RUNTIME}));
         for (name, template) in [("lc_cases.c", CASES), ("lc_reference.c", REFERENCE)] {
             let path = scratch.path(name);
@@ -129,7 +146,7 @@ impl Harness {
         // A signed overflow in the reference must not pass for the compiler's fault.
         let words =
             ["-O0", "-w", "-fPIC", "-ftrapv", "-ffp-contract=off", "-c", "lc_cases.c", "lc_reference.c"];
-        let built = bench.system_cc(&words, scratch.root())?;
+        let built = checker.system_cc(&words, scratch.root())?;
         if built.succeeded() {
             return Ok(());
         }
@@ -202,11 +219,11 @@ impl Parameter {
     }
 }
 
-fn kind(ty: Ty) -> Option<&'static str> {
+fn kind(ty: Ty) -> Option<Kind> {
     match ty {
-        Ty::Int { bits: 32 | 64, signed: false } => Some("BITS"),
-        Ty::Int { bits: ..=64, .. } => Some("SMALL"),
-        Ty::Float(Precision::Single | Precision::Double) => Some("FLOATING"),
+        Ty::Int { bits: 32 | 64, signed: false } => Some(Kind::Bits),
+        Ty::Int { bits: ..=64, .. } => Some(Kind::Small),
+        Ty::Float(Precision::Single | Precision::Double) => Some(Kind::Floating),
         _ => None,
     }
 }
@@ -242,8 +259,8 @@ fn sweep(parameters: &[Parameter], limit: i64) -> Vec<Sizes> {
 }
 
 /// The sizes at which `check` finds a user's kernel well defined, whatever the data.
-fn valid_points(bench: &Bench, subject: &Subject) -> Result<Vec<Sizes>> {
-    let mut verdict = bench.check_alone(subject)?;
+fn valid_points(checker: &Checker, subject: &Subject) -> Result<Vec<Sizes>> {
+    let mut verdict = checker.check_alone(subject)?;
     if verdict.status != Status::Verified {
         let why = verdict.findings.into_iter().next();
         return Err(why.map_or_else(|| unsupported("it is not well defined".into()), Finding::undecided));
@@ -280,9 +297,7 @@ fn measure(
 /// A kernel that we cannot read spoils one trial, not the campaign.
 fn doubt(stop: Stop) -> Stop {
     match stop {
-        Stop::Refused(finding) if !["system", "no-compiler"].contains(&finding.kind) => {
-            Stop::Undecided(finding)
-        }
+        Stop::Refused(finding) if !is_machine_fault(&finding) => Stop::Undecided(finding),
         other => other,
     }
 }
