@@ -15,7 +15,7 @@ test: test-prerequisites lint
 lint: prerequisites
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
-	for file in runtime/*.c; do $(CC) $(C_WARNINGS) -c $$file -o /dev/null || exit 1; done
+	for file in $$(find runtime -name "*.c"); do $(CC) $(C_WARNINGS) -Iruntime -c $$file -o /dev/null || exit 1; done
 
 install: prerequisites
 	cargo install --locked --path .

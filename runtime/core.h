@@ -20,6 +20,8 @@ typedef unsigned long lc_ptr;
 #define LC_OBJECTS (1L << (64 - LC_OFFSET_BITS))
 #define LC_FOREIGN_OBJECTS 16
 #define LC_MAX_RANK 8
+/* The first few of lc_argument belong to the scheduler of parallel code. An engine's own start here. */
+#define LC_OWN_ARGUMENTS 3
 #define LC_INLINE static inline __attribute__((unused))
 #define LC_NORETURN __attribute__((noreturn, cold))
 #define LC_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
@@ -103,7 +105,7 @@ void lc_on_death(lc_object *object);
 
 extern lc_object lc_objects[LC_OBJECTS];
 extern long lc_size[];            /* the point */
-extern long lc_argument[16];      /* the engine's own numbers for this case; zero if not given */
+extern long lc_argument[16];      /* the numbers that choose a variant of the case; zero if not given */
 extern long lc_operations;        /* statement instances checked; the engine counts them */
 extern long lc_fuel;              /* loop iterations and calls that the running kernel has left */
 extern long lc_cap;               /* the most work that this case may give the reference */
@@ -240,7 +242,7 @@ LC_INLINE uint64_t lc_mix(uint64_t x)
   return x ^ (x >> 31);
 }
 
-/* ---- Real numbers: data.c, for the engines that compute with them ---- */
+/* ---- Real numbers: core/data.c, for the engines that compute with them ---- */
 
 /* The body that a function without one is given: `hash` takes in each argument, and then gives the result. */
 uint64_t lc_absorb(uint64_t hash, long double _Complex value);
@@ -252,6 +254,8 @@ enum lc_data { LC_MIXED, LC_POSITIVE, LC_NEGATIVE, LC_TIES, LC_HUGE, LC_TINY, LC
 /* Gives [lo, hi) of an input seeded contents, the same on both sides and within its range if it has one.
  * Any other object that is born unset gets LC_GARBAGE. */
 void lc_sample(lc_object *object, long lo, long hi, enum lc_data kind, uint64_t seed);
+/* The layout of an object's elements; single bytes if that is unknown. */
+const lc_layout *lc_layout_of(const lc_object *object);
 /* The value of the scalar that `leaf` describes, in the element at `element`. */
 long double _Complex lc_number(const char *element, const lc_leaf *leaf);
 

@@ -89,7 +89,7 @@ typedef struct {
 
 enum lc_sizes { LC_VALID, LC_UNDEFINED, LC_INEXACT, LC_TOO_NARROW, LC_TOO_LARGE };
 
-/* ---- order.c ---- */
+/* ---- order/diagnosis.c ---- */
 
 /* Gives an array its empty shadow, once its spans are set. */
 LC_LINKAGE void *lc_order_shadow(const lc_model *model, int array, int is_reborn);
@@ -103,7 +103,7 @@ LC_LINKAGE void lc_order_missing(const lc_model *model, int array);
 /* Prints to a FILE. `place` is null if no operation is at fault. */
 LC_LINKAGE void lc_order_print(void *file, const lc_diagnosis *diagnosis, const char *place);
 
-/* ---- The host: order_case.c, or the probes ---- */
+/* ---- The host: order/case.c, or the probes ---- */
 
 LC_LINKAGE void lc_order_report(const lc_diagnosis *diagnosis);
 LC_LINKAGE void *lc_order_allocate(unsigned long bytes);

@@ -11,7 +11,7 @@
 #include "core.h"
 
 /* Positions in lc_argument. */
-enum { LC_TEAM_SIZE, LC_TEAM_DEAL, LC_TEAM_TURNS, LC_TEAM_ARGUMENTS };
+enum { LC_TEAM_SIZE, LC_TEAM_DEAL, LC_TEAM_TURNS };
 /* Who gets the iterations that the program leaves open. Numbers from LC_AT_RANDOM up are seeds. */
 enum { LC_TO_FIRST, LC_IN_BLOCKS, LC_IN_TURN, LC_TO_LAST, LC_AT_RANDOM };
 enum { LC_FORWARD, LC_BACKWARD, LC_INTERLEAVED };

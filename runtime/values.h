@@ -85,7 +85,7 @@ extern const int lc_threshold_count;
 
 extern lc_shadow lc_shadows[LC_OBJECTS];
 /* No print has a tag but poison, nothing is traced, and no branch on data is open: the inline forms below hold. */
-extern int lc_hurried;
+extern int lc_is_plain;
 
 /* ---- Constants ---- */
 
@@ -243,9 +243,9 @@ LC_ALWAYS lc_print lc_arithmetic(unsigned code, lc_print a, lc_print b)
 /* The result of lc_arithmetic, given the union of the bits of all that went into it. */
 LC_ALWAYS lc_print lc_unless_poison(lc_print result, lc_print operands) { return result | (operands & LC_POISON); }
 
-LC_INLINE lc_print lc_hurried_binary(unsigned code, lc_print a, lc_print b)
+LC_INLINE lc_print lc_tuned_binary(unsigned code, lc_print a, lc_print b)
 {
-  return LC_UNLIKELY(!lc_hurried) ? lc_binary(code, a, b) : lc_unless_poison(lc_arithmetic(code, a, b), a | b);
+  return LC_UNLIKELY(!lc_is_plain) ? lc_binary(code, a, b) : lc_unless_poison(lc_arithmetic(code, a, b), a | b);
 }
 
 /* The print of the cell at `p`, if the cells of [lo, hi) around it are there to be used; else null. */
@@ -257,16 +257,16 @@ LC_ALWAYS lc_print *lc_cells(enum lc_type type, lc_ptr p, long lo, long hi)
   return usable && !(offset & ((1 << lc_shift_of(type)) - 1)) ? shadow->cells + (offset >> lc_shift_of(type)) : 0;
 }
 
-LC_INLINE lc_print lc_hurried_load(unsigned code, lc_ptr p)
+LC_INLINE lc_print lc_tuned_load(unsigned code, lc_ptr p)
 {
   const lc_print *cell = lc_cells(lc_type_in(code), p, 0, 1 << lc_shift_of(lc_type_in(code)));
-  return LC_UNLIKELY(!cell || !lc_hurried) ? lc_load(code, p) : *cell;
+  return LC_UNLIKELY(!cell || !lc_is_plain) ? lc_load(code, p) : *cell;
 }
 
-LC_INLINE void lc_hurried_store(unsigned code, lc_ptr p, lc_print value)
+LC_INLINE void lc_tuned_store(unsigned code, lc_ptr p, lc_print value)
 {
   lc_print *cell = lc_cells(lc_type_in(code), p, 0, 1 << lc_shift_of(lc_type_in(code)));
-  if (LC_UNLIKELY(!cell || !lc_hurried)) {
+  if (LC_UNLIKELY(!cell || !lc_is_plain)) {
     lc_store(code, p, value);
   } else {
     *cell = value;

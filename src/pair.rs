@@ -100,6 +100,17 @@ impl Kernel {
         self.any(|stmt| stmt.any_expr(&test))
     }
 
+    /// A copy whose functions have empty bodies.
+    pub fn hollow(&self) -> Kernel {
+        let mut program = Program::default();
+        program.vars.clone_from(&self.program.vars);
+        for function in &self.program.functions {
+            let (name, params, loc) = (function.name.clone(), function.params.clone(), function.loc.clone());
+            program.add_function(Function { name, params, loc, body: Vec::new(), ..*function });
+        }
+        Kernel { program, entry: self.entry }
+    }
+
     /// The functions that can run, the entry first.
     pub fn functions(&self) -> impl Iterator<Item = (FunctionId, &Function)> {
         self.program.reachable(self.entry).into_iter().map(|id| (id, self.program.function(id)))

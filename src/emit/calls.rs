@@ -100,13 +100,7 @@ impl Printer<'_> {
             }
             return Ok(format!("{function}({})", texts.join(", ")));
         }
-        let is_bounded = |(at, arg): (usize, &Expr)| {
-            arg.ty != Ty::Pointer
-                || (external.read_only.get(at) == Some(&true)
-                    && matches!(external.bytes.get(at), Some(Some(_))))
-        };
-        let gives_number = external.result.is_integer() || external.result.is_floating();
-        if !external.in_library && gives_number && args.iter().enumerate().all(is_bounded) {
+        if external.is_pure(args) {
             return self.hashing_body(weave, name, args, &external.bytes, external.result);
         }
         let finding = if external.in_library {

@@ -55,10 +55,10 @@ impl Printer<'_> {
             ExprKind::Unary(op, operand) => {
                 narrowed(expr.ty, format!("({}{})", op.symbol(), self.expression(weave, operand)?))
             }
-            ExprKind::Binary(op @ (BinaryOp::Min | BinaryOp::Max), a, b) => {
+            ExprKind::Binary(op, a, b) if let Some(order) = op.picks_by() => {
                 let name = format!("lc_{}_{}_{}", op.symbol(), ty.replace(' ', "_"), self.side.prefix());
-                let order = if *op == BinaryOp::Min { "<" } else { ">" };
-                self.define(&name, || format!("LC_PICK({name}, {ty}, {order})"));
+
+                self.define(&name, || format!("LC_PICK({name}, {ty}, {})", order.symbol()));
                 format!("{name}({}, {})", self.argument(weave, a)?, self.argument(weave, b)?)
             }
             ExprKind::Binary(BinaryOp::Sub, a, b)

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Printer, Weave, c_type};
 use crate::flow::{Node, maybe_unset};
-use crate::ir::{Block, ExprKind, FunctionId, Home, StmtKind, Storage, Ty, VarId, walk};
+use crate::ir::{FunctionId, Home, Stmt, StmtKind, Storage, Ty, Uses, VarId, walk};
 use crate::verdict::Result;
 
 impl Printer<'_> {
@@ -12,7 +12,7 @@ impl Printer<'_> {
     pub fn functions(&mut self, weave: &mut dyn Weave) -> Result<()> {
         let ids = self.program().reachable(self.kernel.entry);
         let statics: BTreeSet<_> =
-            ids.iter().flat_map(|&id| mentioned(&self.program().function(id).body, true)).collect();
+            ids.iter().flat_map(|&id| named(&self.program().function(id).body)).collect();
         for var in statics {
             if self.program().var(var).storage != Storage::Automatic {
                 self.line(format!("static {} {};", self.held_type(weave, var), self.name(var)));
@@ -57,14 +57,14 @@ impl Printer<'_> {
 
     /// The automatic variables to declare at the top of `body`. Where directives are kept, one that is born
     /// under a directive is left for that to declare, so that each thread has its own.
-    pub(super) fn locals(&self, body: &Block, with_undeclared: bool) -> BTreeSet<VarId> {
-        let mut vars = mentioned(body, with_undeclared);
+    pub(super) fn locals(&self, body: &[Stmt], with_undeclared: bool) -> BTreeSet<VarId> {
+        let mut vars = if with_undeclared { named(body) } else { Uses::of(body).declared };
         if self.style.openmp {
             walk(body, &mut |stmt| {
                 if let StmtKind::Parallel(directive, inner) = &stmt.kind
                     && super::openmp::is_kept(directive)
                 {
-                    vars = &vars - &mentioned(inner, false);
+                    vars = &vars - &Uses::of(inner).declared;
                 }
             });
         }
@@ -107,23 +107,8 @@ impl Printer<'_> {
     }
 }
 
-/// The variables that `body` declares; with `all`, those that it uses too.
-fn mentioned(body: &Block, all: bool) -> BTreeSet<VarId> {
-    let mut vars = BTreeSet::new();
-    walk(body, &mut |stmt| {
-        if let StmtKind::Declare(var, _) = stmt.kind {
-            vars.insert(var);
-        }
-        if all {
-            vars.extend(stmt.assigned());
-            for expr in stmt.exprs() {
-                expr.walk(&mut |e| {
-                    if let ExprKind::Var(var) | ExprKind::Address(var) = e.kind {
-                        vars.insert(var);
-                    }
-                });
-            }
-        }
-    });
-    vars
+/// The variables that the statements of `body` declare or use.
+fn named(body: &[Stmt]) -> BTreeSet<VarId> {
+    let Uses { read, stored, escaped, declared, .. } = Uses::of(body);
+    [read, stored, escaped, declared].into_iter().flatten().collect()
 }

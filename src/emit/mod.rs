@@ -16,7 +16,7 @@ mod text;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use tables::{Sites, Tables};
-pub use text::{c_string, c_type, render, source};
+pub use text::{c_string, c_type, comment, render, source};
 
 use crate::flow::Flow;
 use crate::ir::{Expr, FunctionId, Loc, Program, Stmt, Storage, VarId};

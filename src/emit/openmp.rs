@@ -38,7 +38,7 @@ impl Printer<'_> {
             words.extend(self.clause(weave, directive, clause, loc)?);
         }
         let pragma = format!("#pragma omp {}", words.join(" "));
-        let mut locals = self.locals(&body.to_vec(), false);
+        let mut locals = self.locals(body, false);
         let shares_a_loop =
             [Construct::For, Construct::Loop, Construct::Taskloop].iter().any(|it| directive.has(it));
         if shares_a_loop {
@@ -48,7 +48,7 @@ impl Printer<'_> {
             let (iterator, head) = self
                 .canonical(weave, repeat)?
                 .ok_or_else(|| cannot_keep(directive, loc, "its loop is not canonical"))?;
-            let mut outer = self.locals(&before.to_vec(), false);
+            let mut outer = self.locals(before, false);
             outer.extend(locals.take(&iterator));
             locals = &locals - &outer;
             self.open("");
@@ -104,7 +104,6 @@ impl Printer<'_> {
 
     /// Only the outermost of a collapsed nest is shared out, so the iterators of the others need a clause.
     fn inner_iterators(&self, directive: &Directive, repeat: &Loop, locals: &BTreeSet<VarId>) -> String {
-        let depth = |clause: &Clause| if let Clause::Collapse(depth) = clause { Some(*depth) } else { None };
         let is_listed = |var: &VarId| {
             directive
                 .clauses
@@ -112,7 +111,7 @@ impl Printer<'_> {
                 .any(|clause| matches!(clause, Clause::Share(_, vars) if vars.contains(var)))
         };
         let (mut clauses, mut repeat) = (String::new(), repeat);
-        for _ in 1..directive.clauses.iter().find_map(depth).unwrap_or(1) {
+        for _ in 1..directive.collapsed() {
             let Some(StmtKind::Loop(inner)) = repeat.body.last().map(|stmt| &stmt.kind) else { break };
             for var in
                 inner.step.iter().filter_map(Stmt::assigned).filter(|v| !locals.contains(v) && !is_listed(v))

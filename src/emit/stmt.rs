@@ -2,7 +2,7 @@
 
 use super::{Printer, Weave, c_string, c_type};
 use crate::flow::Node;
-use crate::ir::{Expr, Home, Loc, Loop, Stmt, StmtKind, Storage, Ty, Type, VarId, walk};
+use crate::ir::{Expr, Home, Loc, Loop, Stmt, StmtKind, Storage, Ty, Type, VarId, holds};
 use crate::pair::Side;
 use crate::verdict::{Finding, Result};
 
@@ -113,8 +113,7 @@ impl Printer<'_> {
     /// Prints a loop from its first test on, without its `init`.
     pub fn repeat(&mut self, weave: &mut dyn Weave, repeat: &Loop, loc: &Loc) -> Result<()> {
         let condition = self.argument(weave, &repeat.condition)?;
-        let mut continues = false;
-        walk(&repeat.body, &mut |stmt| continues |= matches!(stmt.kind, StmtKind::Continue));
+        let continues = holds(&repeat.body, &|stmt| matches!(stmt.kind, StmtKind::Continue));
         let next = (continues && !repeat.step.is_empty()).then(|| self.fresh("next"));
         self.open(format!("while ({condition})"));
         if self.style.metered {

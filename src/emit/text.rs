@@ -17,6 +17,11 @@ pub fn c_string(bytes: impl AsRef<[u8]>) -> String {
     format!("\"{}\"", escaped.collect::<String>())
 }
 
+/// The user's text, made fit to stand in a comment.
+pub fn comment(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() || matches!(c, '*' | '?' | '\\') { '_' } else { c }).collect()
+}
+
 /// Fills in a skeleton from `templates/`. `c_string` is a filter there.
 pub fn render(template: &str, values: impl serde::Serialize) -> String {
     let mut environment = minijinja::Environment::new();

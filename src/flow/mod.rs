@@ -8,16 +8,16 @@
 //! what that branch decides, through [`Flow::add_data`].
 
 mod effects;
+mod live;
 mod pointers;
 mod runs;
-mod unset;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+pub use live::{Liveness, Registers, maybe_unset};
 pub use pointers::Origin;
 use pointers::Pointers;
 pub use runs::Run;
-pub use unset::maybe_unset;
 
 use crate::ir::{Callee, Expr, ExprKind, FunctionId, Program, Pure, Stmt, StmtKind, Ty, Type, VarId, walk};
 use crate::pair::{Interface, Kernel, Role};
@@ -45,6 +45,13 @@ pub enum Node {
     Unknown,
 }
 
+impl Node {
+    /// The cells of an input that is an array, and those of its rows.
+    pub fn contents(input: usize) -> [Node; 2] {
+        [Origin::Input(input), Origin::Rows(input)].map(|origin| Node::Cells(origin, Ty::Void))
+    }
+}
+
 impl<'a> Flow<'a> {
     /// The flow when scalars and the contents of arrays are data, and sizes are not.
     pub fn new(kernel: &'a Kernel, interface: &Interface) -> Flow<'a> {
@@ -60,8 +67,7 @@ impl<'a> Flow<'a> {
         let mut seeds = vec![Node::Unknown];
         for (input, &param) in kernel.entry().params.iter().enumerate().filter(|(input, _)| is_data(*input)) {
             if kernel.program.var(param).ty() == Ty::Pointer {
-                let origins = [Origin::Input(input), Origin::Rows(input)];
-                seeds.extend(origins.map(|origin| Node::Cells(origin, Ty::Void)));
+                seeds.extend(Node::contents(input));
             } else {
                 seeds.push(Node::Var(param));
             }
@@ -100,16 +106,10 @@ impl<'a> Flow<'a> {
 
     /// Whether data decides any address, branch or choice.
     pub fn is_steered_by_data(&self) -> bool {
-        let chooses = |e: &Expr| match &e.kind {
-            ExprKind::Select(test, ..) | ExprKind::And(test, _) | ExprKind::Or(test, _) => self.is_data(test),
-            _ => false,
-        };
-        let mut found = !self.bounds.is_disjoint(&self.data);
-        self.kernel.walk(&mut |stmt| {
-            found |= matches!(&stmt.kind, StmtKind::If(test, ..) if self.is_data(test));
-            found |= stmt.exprs().into_iter().any(|expr| expr.any(&chooses));
-        });
-        found
+        let chooses = |e: &Expr| e.test().is_some_and(|test| self.is_data(test));
+        let branches = |stmt: &Stmt| matches!(&stmt.kind, StmtKind::If(test, ..) if self.is_data(test));
+        !self.bounds.is_disjoint(&self.data)
+            || self.kernel.any(|stmt| branches(stmt) || stmt.any_expr(&chooses))
     }
 
     /// The objects that a pointer may point into.
@@ -159,7 +159,7 @@ impl<'a> Flow<'a> {
         closure(self.edges.iter().map(|&(from, to)| (to, from)), seeds)
     }
 
-    fn program(&self) -> &'a Program {
+    pub fn program(&self) -> &'a Program {
         &self.kernel.program
     }
 
@@ -197,8 +197,8 @@ impl<'a> Flow<'a> {
         });
         self.classes = classes;
         let mut edges = BTreeSet::new();
-        for id in self.program().reachable(self.kernel.entry) {
-            walk(&self.program().function(id).body, &mut |stmt| {
+        for (id, function) in self.kernel.functions() {
+            walk(&function.body, &mut |stmt| {
                 for (from, to) in self.flows(id, stmt, &types) {
                     edges.extend(from.iter().flat_map(|&from| to.iter().map(move |&to| (from, to))));
                 }
@@ -212,9 +212,9 @@ impl<'a> Flow<'a> {
         let operands = || stmt.exprs().into_iter().flat_map(|e| self.sources(e)).collect::<Vec<_>>();
         let result: Vec<_> = stmt.assigned().map(Node::Var).into_iter().collect();
         match &stmt.kind {
-            StmtKind::Assign(..) => vec![(operands(), result)],
-            StmtKind::Store { address, value } => vec![(operands(), self.cells(address, value.ty))],
-            StmtKind::Fill { to, .. } => vec![(operands(), self.all_cells(to))],
+            StmtKind::Assign(..) | StmtKind::Store { .. } | StmtKind::Fill { .. } => {
+                vec![(operands(), self.written(stmt))]
+            }
             StmtKind::Copy { to, from, .. } => {
                 let each = types.iter().map(|&ty| (self.cells(from, ty), self.cells(to, ty)));
                 each.chain([(operands(), self.all_cells(to))]).collect()
@@ -257,15 +257,7 @@ impl<'a> Flow<'a> {
                 StmtKind::If(condition, ..) => conditions.push(condition),
                 _ => bounds.extend(stmt.exprs()),
             }
-            for expr in stmt.exprs() {
-                expr.walk(&mut |e| {
-                    if let ExprKind::Select(test, ..) | ExprKind::And(test, _) | ExprKind::Or(test, _) =
-                        &e.kind
-                    {
-                        conditions.push(test);
-                    }
-                });
-            }
+            stmt.walk_exprs(&mut |e| conditions.extend(e.test()));
         });
         for &param in &self.kernel.entry().params {
             bounds.extend(self.program().var(param).declared.dimensions().0.into_iter().flatten());
@@ -279,13 +271,11 @@ impl<'a> Flow<'a> {
 /// The address and type of each load and store in a statement, without the statements in it.
 pub fn accesses(stmt: &Stmt) -> Vec<(&Expr, Ty)> {
     let mut found = Vec::new();
-    for expr in stmt.exprs() {
-        expr.walk(&mut |e| {
-            if let ExprKind::Load(address) = &e.kind {
-                found.push((&**address, e.ty));
-            }
-        });
-    }
+    stmt.walk_exprs(&mut |e| {
+        if let ExprKind::Load(address) = &e.kind {
+            found.push((&**address, e.ty));
+        }
+    });
     if let StmtKind::Store { address, value } = &stmt.kind {
         found.push((address, value.ty));
     }

@@ -22,6 +22,17 @@ pub enum Origin {
     Foreign,
 }
 
+impl Origin {
+    /// The variable that a statement declares or allocates to, and the origin of what is born there.
+    pub fn born(stmt: &Stmt) -> Option<(VarId, Origin)> {
+        match stmt.kind {
+            StmtKind::Declare(var, _) => Some((var, Origin::Var(var))),
+            StmtKind::Allocate { result, .. } => Some((result, Origin::Heap(result))),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Holder {
     Var(VarId),

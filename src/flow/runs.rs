@@ -86,7 +86,6 @@ impl<'a> Run<'a> {
     ///
     /// Signed overflow is undefined, so only unsigned and narrowing arithmetic needs a test.
     pub fn guard(&self, trips: &Expr, linear: &[&Expr]) -> Expr {
-        let and = |a: Expr, b: Expr| Expr::new(ExprKind::And(a.into(), b.into()), Ty::INT, &trips.loc);
         let mut guard = Expr::compare(CompareOp::Gt, trips.clone(), Expr::long(0, &trips.loc));
         let mut wrapping: Vec<&Expr> = Vec::new();
         for expr in linear.iter().copied().chain([&self.repeat.condition]) {
@@ -103,13 +102,13 @@ impl<'a> Run<'a> {
             let first = expr.clone().convert(Ty::LONG);
             let past = combine(BinaryOp::Add, first.clone(), combine(BinaryOp::Mul, stride, trips.clone()));
             for value in [first, past] {
-                guard = and(guard, Expr::compare(CompareOp::Ge, value.clone(), Expr::long(0, &trips.loc)));
+                guard = guard.and(Expr::compare(CompareOp::Ge, value.clone(), Expr::long(0, &trips.loc)));
                 guard =
-                    and(guard, Expr::compare(CompareOp::Le, value, Expr::long(i32::MAX.into(), &trips.loc)));
+                    guard.and(Expr::compare(CompareOp::Le, value, Expr::long(i32::MAX.into(), &trips.loc)));
             }
         }
         if !self.ty.is_signed() || self.ty.bytes() < 8 {
-            return and(self.repeat.condition.clone(), guard);
+            return self.repeat.condition.clone().and(guard);
         }
         guard
     }

@@ -98,6 +98,11 @@ impl Uses {
         &self.mentioned() - &self.declared
     }
 
+    /// What is declared, or written by name.
+    pub fn renewed(&self) -> BTreeSet<VarId> {
+        &self.stored | &self.declared
+    }
+
     pub fn reads(&self, var: VarId) -> bool {
         self.read.contains(&var) || self.escaped.contains(&var)
     }

@@ -36,7 +36,7 @@ mod tidy;
 
 use std::path::{Path, PathBuf};
 
-pub use crate::pair::{Input, Interface, Kernel, Pair, Role, Side};
+pub use crate::pair::{Input, Interface, Kernel, Pair, Role};
 use ports::Plan;
 use subject::{Choice, Subject};
 

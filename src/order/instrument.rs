@@ -7,35 +7,28 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
+use super::checker::{Checker, with_checker};
 use super::matching::Matching;
 use super::objects::Keeping;
-use super::reference::{Host, comment};
-use super::shapes::Shapes;
-use super::{CASE_H, Checker, ORDER_C, ORDER_H, TUNED_ROOM, headers, with_checker};
-use crate::emit::{self, Style, Tables};
-use crate::ir::{Stmt, StmtKind, walk};
+use super::reference::Host;
+use super::shapes::{Shapes, TUNED_ROOM};
+use crate::emit::{self, Style, Tables, comment};
+use crate::ir::{Stmt, StmtKind};
 use crate::pair::{Pair, Side};
+use crate::run::{self, runtime};
 use crate::session::Session;
-use crate::verdict::{Result, Stop};
-use crate::{poly, run};
-
-const ALONE_H: &str = include_str!("../../runtime/order_alone.h");
+use crate::verdict::{Finding, Result, Stop};
 
 /// One file that checks each pair in turn.
 pub fn instrument(session: &Session, pairs: &[Pair]) -> Result<String> {
-    let runtime = headers(&[
-        run::CORE_H,
-        ORDER_H,
-        CASE_H,
-        poly::c::HEADER,
-        ALONE_H,
-        include_str!("../../runtime/objects.c"),
-        include_str!("../../runtime/case.c"),
-        ORDER_C,
-        include_str!("../../runtime/order_case.c"),
-        include_str!("../../runtime/order_alone.c"),
-    ]);
-    let macros = ALONE_H.lines().filter_map(|line| line.strip_prefix("#define ")?.split(' ').next());
+    // The header turns some names of the harness into macros, so what declares those must come before it.
+    let files = ["order_case.h", "affine.h", "order_alone.h", "core/objects.c", "core/case.c"];
+    let runtime =
+        runtime::source(&[&files[..], &["order/diagnosis.c", "order/case.c", "alone/main.c"]].concat());
+    let macros = runtime
+        .lines()
+        .filter(|line| line.contains("lc_now->"))
+        .filter_map(|line| line.strip_prefix("#define ")?.split(' ').next());
     let indirect: BTreeSet<_> = macros.filter(|name| name.starts_with("lc_")).collect();
     let shared = &our_names(&runtime) - &indirect;
     let mut regions = Vec::new();
@@ -87,26 +80,18 @@ fn region(checker: &Checker) -> Result<Value> {
 
 /// The reference has one of each temporary, and so one stamp, which threads with copies of their own would fight over.
 fn shared_temporary(checker: &Checker) -> Option<Stop> {
-    let (kernel, reference) = (&checker.reference.pair.transformed, checker.reference);
-    let mut parallel: Vec<&Stmt> = Vec::new();
-    kernel.walk(&mut |stmt| {
+    let (reference, mut parallel) = (checker.reference, Vec::<&Stmt>::new());
+    reference.pair.transformed.walk(&mut |stmt| {
         if let StmtKind::Parallel(_, body) = &stmt.kind {
-            walk(body, &mut |inner| parallel.push(inner));
+            checker.flow.walk_deep(body, &mut |inner| parallel.push(inner));
         }
     });
-    let calls = parallel.iter().filter_map(|stmt| match &stmt.kind {
-        StmtKind::Call { callee, .. } => Some(checker.flow.callees(callee)),
-        _ => None,
-    });
-    for function in calls.flatten().collect::<BTreeSet<_>>() {
-        kernel.program.walk_from(function, &mut |stmt| parallel.push(stmt));
-    }
     let ways = parallel.into_iter().filter_map(|stmt| checker.operations.get(stmt)).flat_map(|it| &it.ways);
     let mut written = ways.map(|way| reference.scop.statements[way.statement].write.array);
     let array = written
         .find(|&it| matches!(reference.homes[it], Keeping::Registers | Keeping::Local { reborn: true }))?;
     let why = format!("threads write the temporary `{}`", reference.scop.arrays[array].name);
-    Some(crate::verdict::Finding::new("unsupported", why).undecided())
+    Some(Finding::new("unsupported", why).undecided())
 }
 
 /// The identifiers in woven C that may stand at file scope.

@@ -8,62 +8,13 @@
 use std::collections::{HashMap, HashSet};
 
 use super::objects::{Keeping, Objects};
-use super::pattern::{Constant, Holds, Pattern, may_trap};
-use super::sums::Sum;
+use super::operations::{Form, Operand, Operation, Operations, Way};
+use super::pattern::{Constant, Holds, Pattern};
 use crate::flow::{Flow, Node};
 use crate::ir::{Callee, Expr, ExprKind, FunctionId, Loc, Stmt, StmtKind, Ty, VarId, walk};
 use crate::model::{Origin, Scop};
 use crate::pair::Kernel;
 use crate::verdict::{Finding, Result, Stop};
-
-/// The data statements of one kernel, by identity.
-#[derive(Default)]
-pub struct Operations {
-    /// In the order of the text.
-    pub all: Vec<Operation>,
-    numbers: HashMap<*const Stmt, usize>,
-}
-
-pub struct Operation {
-    pub loc: Loc,
-    /// The first is what it writes.
-    pub operands: Vec<Operand>,
-    /// The most plausible first. With none, it is a violation for it to run.
-    pub ways: Vec<Way>,
-    /// How many of the ways are as plausible as the first.
-    pub likely: usize,
-    /// There are too many ways to list, so a failed check shows nothing.
-    pub is_open: bool,
-}
-
-#[derive(Clone)]
-pub struct Operand {
-    pub form: Form,
-    /// It stands in an arm of `?:`, `&&` or `||`.
-    pub conditional: bool,
-    pub loc: Loc,
-}
-
-#[derive(Clone, PartialEq)]
-pub enum Form {
-    /// Exactly this cell of an array of the model.
-    Cell { array: usize, subscripts: Vec<Sum> },
-    /// The cell at an address, which may be in any of these arrays.
-    Address { address: Expr, arrays: Vec<usize> },
-    /// A scalar input as it was on entry, by its position in the interface.
-    Scalar(usize),
-    /// A register that holds a tag.
-    Register(VarId),
-    /// Free of data.
-    Value(Expr),
-}
-
-#[derive(Clone, PartialEq)]
-pub struct Way {
-    pub statement: usize,
-    /// For each slot of the statement's pattern, a position in [`Operation::operands`].
-    pub operands: Vec<usize>,
-}
 
 pub struct Matcher<'a> {
     pub kernel: &'a Kernel,
@@ -92,18 +43,11 @@ const MOST_WAYS: usize = 32;
 const MOST_IMPLAUSIBLE_WAYS: usize = 4;
 const MOST_STEPS: usize = 100_000;
 
-impl Operations {
-    pub fn get(&self, stmt: &Stmt) -> Option<&Operation> {
-        self.numbers.get(&std::ptr::from_ref(stmt)).map(|&at| &self.all[at])
-    }
-}
-
 impl Matcher<'_> {
     pub fn operations(&mut self) -> Result<Operations> {
-        let (program, mut operations) = (&self.kernel.program, Operations::default());
-        let mut statements = Vec::new();
-        for id in program.reachable(self.kernel.entry) {
-            walk(&program.function(id).body, &mut |stmt| statements.push((id, stmt)));
+        let (mut operations, mut statements) = (Operations::default(), Vec::new());
+        for (id, function) in self.kernel.functions() {
+            walk(&function.body, &mut |stmt| statements.push((id, stmt)));
         }
         let targets = statements.iter().filter_map(|(_, stmt)| stmt.assigned());
         let named =
@@ -111,8 +55,7 @@ impl Matcher<'_> {
         let claimed: HashSet<usize> = named.collect();
         for (function, stmt) in statements {
             if let Some(operation) = self.statement(function, stmt, &claimed)? {
-                operations.numbers.insert(std::ptr::from_ref(stmt), operations.all.len());
-                operations.all.push(operation);
+                operations.add(stmt, operation);
             }
         }
         Ok(operations)
@@ -348,7 +291,7 @@ impl Matcher<'_> {
             return known;
         }
         // Every operand is evaluated before the check, even one that the program would skip.
-        let is_safe = |expr: &Expr| !conditional || !expr.any(&may_trap);
+        let is_safe = |expr: &Expr| !conditional || !expr.may_trap();
         let form = match &node.kind {
             _ if !self.flow.is_data(node) => is_safe(node).then(|| Form::Value(node.clone())),
             ExprKind::Load(address) if is_safe(address) => self.cell(address),

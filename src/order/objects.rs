@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::sums::{Atom, Atoms, Sum};
 use crate::flow::{self, Flow, Node, maybe_unset};
-use crate::ir::{Expr, ExprKind, Home, Stmt, StmtKind, Ty, VarId, walk};
+use crate::ir::{Expr, ExprKind, Home, Stmt, StmtKind, Ty, VarId, holds};
 use crate::model::{Origin, Scop};
 use crate::pair::{Kernel, Pair, Role};
 use crate::poly::{Dim, PwAff};
@@ -211,12 +211,12 @@ impl Objects {
         });
         let same_name =
             |local: VarId, var: VarId| pair.reference.program.var(local).name == program.var(var).name;
-        let holds =
+        let has_type =
             |arrays: &[usize], ty: Option<Ty>| ty.is_none_or(|ty| scop.arrays[arrays[0]].element == ty);
         let is_scalar = |arrays: &[usize]| scop.arrays[arrays[0]].dimensions.is_empty();
         registers.retain(|&var| {
             let is_twin = |(local, arrays): &(VarId, Vec<usize>)| {
-                same_name(*local, var) && is_scalar(arrays) && holds(arrays, Some(program.var(var).ty()))
+                same_name(*local, var) && is_scalar(arrays) && has_type(arrays, Some(program.var(var).ty()))
             };
             !program.var(var).temporary && locals.iter().any(is_twin) && !flow.steers(Node::Var(var))
         });
@@ -227,7 +227,7 @@ impl Objects {
                 let mut cells = flow.all_cells(&program.mention(var, &kernel.entry().loc));
                 cells.retain(|node| matches!(node, Node::Cells(of, _) if *of == origin));
                 let fits = |(local, arrays): &&(VarId, Vec<usize>)| {
-                    holds(arrays, element)
+                    has_type(arrays, element)
                         && if by_name {
                             same_name(*local, var)
                         } else {
@@ -250,23 +250,11 @@ impl Objects {
     }
 }
 
-/// The object that a statement gives birth to, if it may.
-pub fn born(stmt: &Stmt) -> Option<(VarId, flow::Origin)> {
-    match stmt.kind {
-        StmtKind::Declare(var, _) => Some((var, flow::Origin::Var(var))),
-        StmtKind::Allocate { result, .. } => Some((result, flow::Origin::Heap(result))),
-        _ => None,
-    }
-}
-
 /// The objects that the entry gives birth to before its first label, and outside all loops.
 fn run_once(body: &[Stmt]) -> BTreeSet<flow::Origin> {
-    let is_unlabelled = |stmt: &&Stmt| {
-        let mut labelled = false;
-        walk(std::slice::from_ref(*stmt), &mut |inner| labelled |= matches!(inner.kind, StmtKind::Label(_)));
-        !labelled
-    };
-    body.iter().take_while(is_unlabelled).filter_map(born).map(|(_, origin)| origin).collect()
+    let is_unlabelled =
+        |stmt: &&Stmt| !holds(stmt.as_block(), &|inner| matches!(inner.kind, StmtKind::Label(_)));
+    body.iter().take_while(is_unlabelled).filter_map(flow::Origin::born).map(|(_, origin)| origin).collect()
 }
 
 /// A function of the parameters as a sum of `sizes`, if it is one.

@@ -4,7 +4,7 @@
 //! value that needs no data, such as `0.25` or `(double)i / n`. The check of a statement takes those words.
 
 use super::objects::Keeping;
-use crate::ir::{BinaryOp, Expr, ExprKind, Precision, Pure, Ty, UnaryOp};
+use crate::ir::{Expr, ExprKind, Precision, Pure, Ty, UnaryOp};
 use crate::model::{Access, Leaf, Scop, Statement};
 use crate::poly::PwAff;
 use crate::verdict::Result;
@@ -80,9 +80,8 @@ impl<'a> Pattern<'a> {
     }
 
     fn add_values(&mut self, node: &'a Expr) {
-        let is_opaque =
-            |e: &Expr| matches!(e.kind, ExprKind::Load(_) | ExprKind::Apply(Pure::Uninterpreted(_), _));
-        if fits_a_word(node.ty) && !node.any(&|e| is_opaque(e) || may_trap(e)) {
+        let is_opaque = |e: &Expr| matches!(e.kind, ExprKind::Apply(Pure::Uninterpreted(_), _));
+        if fits_a_word(node.ty) && !node.may_trap() && !node.any(&is_opaque) {
             self.add(Holds::Value(node), 1, Vec::new());
         } else if Statement::leaf(node).is_none() {
             node.operands().into_iter().for_each(|operand| self.add_values(operand));
@@ -136,16 +135,6 @@ impl Constant {
 /// The C for the word of a value of type `ty`.
 pub fn word(ty: Ty, value: &str) -> String {
     if ty.is_floating() { format!("lc_bits({value})") } else { format!("(long){value}") }
-}
-
-/// Whether this node itself can stop the program.
-pub fn may_trap(node: &Expr) -> bool {
-    match &node.kind {
-        ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, by) => {
-            by.ty.is_integer() && by.as_int().is_none_or(|by| by == 0)
-        }
-        kind => matches!(kind, ExprKind::Load(_)),
-    }
 }
 
 fn fits_a_word(ty: Ty) -> bool {

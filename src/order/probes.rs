@@ -7,17 +7,19 @@ use std::collections::BTreeSet;
 
 use serde_json::json;
 
-use super::matching::{Form, Operand, Operation, Way};
+use super::checker::model_of;
 use super::objects::{Keeping, Objects};
-use super::pattern::{Holds, Pattern};
-use super::reference::{Host, Reference, comment};
-use super::shapes::Shapes;
-use super::{ORDER_C, ORDER_H, TUNED_ROOM, headers, model_of};
-use crate::emit;
-use crate::ir::{Expr, Ty};
-use crate::model::{Access, Statement};
+use super::operations::{Form, Operand, Operation, Way};
+use super::pattern::{Holds, Pattern, Slot};
+use super::reference::{Host, Reference};
+use super::shapes::{Shapes, TUNED_ROOM};
+use crate::emit::{self, comment};
+use crate::flow::accesses;
+use crate::ir::{Expr, Ty, VarId};
+use crate::model::{Access, Origin, Statement};
 use crate::pair::Pair;
 use crate::poly::{self, c};
+use crate::run::runtime;
 use crate::session::Session;
 use crate::verdict::Result;
 
@@ -45,7 +47,7 @@ pub fn header(session: &Session, pair: &Pair) -> Result<String> {
         let mut in_memory: Vec<_> =
             scop.arrays.iter().enumerate().filter(|(id, _)| homes[*id] != Keeping::Registers).collect();
         in_memory.sort_by_key(|(_, array)| match array.origin {
-            crate::model::Origin::Input(input) => input,
+            Origin::Input(input) => input,
             _ => usize::MAX,
         });
         for (id, array) in in_memory {
@@ -61,7 +63,7 @@ pub fn header(session: &Session, pair: &Pair) -> Result<String> {
         }
         let values = json!({
             "place": comment(&pair.reference.entry().loc.to_string()),
-            "runtime": headers(&[ORDER_H, poly::c::HEADER, include_str!("../../runtime/order_probes.h"), ORDER_C]),
+            "runtime": runtime::source(&["affine.h", "order_probes.h", "order/diagnosis.c"]),
             "checks": reference.text(&reference.wide(), Host::Probes)? + &shapes.definitions("static "),
             "parameters": parameters, "bases": bases, "probes": probes,
         });
@@ -72,12 +74,12 @@ pub fn header(session: &Session, pair: &Pair) -> Result<String> {
 /// An operation that passes an address for each cell, and 0 for all else.
 fn operation(pattern: &Pattern, statement: usize) -> Operation {
     let loc = &pattern.statement.loc;
-    let operand = |(at, slot): (usize, &super::pattern::Slot)| {
+    let operand = |(at, slot): (usize, &Slot)| {
         let form = match slot.holds {
             Holds::Cell(cell) => {
                 Form::Address { address: Expr::long(at as i64, loc), arrays: vec![cell.array] }
             }
-            _ if at == 0 => Form::Register(crate::ir::VarId(0)),
+            _ if at == 0 => Form::Register(VarId(0)),
             _ => Form::Value(Expr::long(0, loc)),
         };
         let made = slot.access().map(|access| access.relation.domain());
@@ -99,7 +101,7 @@ fn pointee(element: Ty) -> &'static str {
 fn describe(reference: &Reference, statement: &Statement, access: &Access) -> Result<String> {
     let (kernel, mut written) = (&reference.pair.reference, BTreeSet::new());
     kernel.walk(&mut |stmt| {
-        let own = crate::flow::accesses(stmt).into_iter().filter(|(address, _)| address.loc == access.loc);
+        let own = accesses(stmt).into_iter().filter(|(address, _)| address.loc == access.loc);
         written.extend(own.map(|(address, _)| emit::source(&kernel.program, address)));
     });
     // A macro or a pointer hides which cell it is.

@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 
 use super::objects::Keeping;
 use super::pattern::{self, Constant, Holds, Pattern};
-use crate::emit::{self, Printer, Style, Tables, Weave};
+use crate::emit::{self, Printer, Style, Tables, Weave, comment};
 use crate::flow::Flow;
-use crate::ir::{BinaryOp, Expr, ExprKind};
+use crate::ir::{Expr, ExprKind};
 use crate::model::{self, Access, Leaf, Origin, Scop, Source, Statement, ValidSizes, Versions, Writers};
 use crate::options::Algorithm;
 use crate::pair::{Pair, Role, Side};
@@ -380,11 +380,6 @@ pub fn input_tag(input: usize) -> String {
     format!("{}L", input + 1)
 }
 
-/// The user's text, made fit to stand in a comment.
-pub fn comment(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() || matches!(c, '*' | '?' | '\\') { '_' } else { c }).collect()
-}
-
 /// Prints the iterators and sizes in a statement's value.
 struct Indices<'a> {
     statement: &'a Statement,
@@ -393,12 +388,11 @@ struct Indices<'a> {
 
 impl Weave for Indices<'_> {
     fn expression(&mut self, out: &mut Printer, expr: &Expr) -> Result<Option<String>> {
-        if let ExprKind::Binary(op @ (BinaryOp::Min | BinaryOp::Max), a, b) = &expr.kind {
+        if let ExprKind::Binary(op, a, b) = &expr.kind
+            && let Some(order) = op.picks_by()
+        {
             let (a, b) = (out.expression(self, a)?, out.expression(self, b)?);
-            return Ok(Some(format!(
-                "({a} {} {b} ? {a} : {b})",
-                if *op == BinaryOp::Min { "<" } else { ">" }
-            )));
+            return Ok(Some(format!("({a} {} {b} ? {a} : {b})", order.symbol())));
         }
         let Some(Leaf::Index(index)) = Statement::leaf(expr) else { return Ok(None) };
         let domain = &self.statement.domain;

@@ -10,15 +10,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Value, json};
 
 use super::lines::lines;
-use super::matching::{Form, Operation, Way};
 use super::objects::Keeping;
-use super::pattern::may_trap;
+use super::operations::{Form, Operation, Way};
 use super::reference::Reference;
 use super::shapes::{Argument, Arguments, Filling, Word};
 use super::weave::Weaver;
 use crate::emit::{self, Printer, Style, Tables};
 use crate::flow::{Flow, Node, Run};
-use crate::ir::{Expr, ExprKind, Loc, Loop, Pure, StmtKind, Ty, VarId};
+use crate::ir::{Expr, Loc, Loop, StmtKind, Ty, VarId};
 use crate::pair::Side;
 use crate::verdict::Result;
 
@@ -34,6 +33,9 @@ const MOST_RUNS: usize = 64;
 const MOST_STATEMENTS: usize = 16;
 const MOST_ATTEMPTS: usize = 4;
 const MOST_BRIEF: usize = 12;
+
+/// Substitution must not blow an expression up.
+const MOST_NODES: usize = 200;
 
 /// A loop stops trying after this many iterations in a row that began no run.
 const MOST_MISSES: usize = 3;
@@ -180,8 +182,7 @@ impl Weaver<'_> {
         let Some((body, arguments)) = self.body(&run) else { return Ok(false) };
         let runs = self.runs.as_mut().expect("runs are checked");
         let Some(number) = runs.function(self.reference, &body, arguments.len()) else { return Ok(false) };
-        let ours =
-            |name: &str| Expr::new(ExprKind::Apply(Pure::Runtime(name.into()), Vec::new()), Ty::LONG, loc);
+        let ours = |name: &str| Expr::runtime(name, Vec::new(), Ty::LONG, loc);
         let linear: Vec<_> = arguments.iter().filter_map(|it| it.first.as_ref()).collect();
         let mut guard = out.expression(self, &run.guard(&ours("lc_trips"), &linear))?;
         let mut passed = String::new();
@@ -253,7 +254,8 @@ impl Weaver<'_> {
                     values.remove(var);
                 }
                 (StmtKind::Assign(var, value), _) if !self.flow.carries_data(Node::Var(*var)) => {
-                    let value = resolved(value).filter(|value| !value.any(&may_trap) && is_short(value))?;
+                    let value =
+                        resolved(value).filter(|value| !value.may_trap() && value.size() < MOST_NODES)?;
                     values.insert(*var, value).is_none().then_some(())?;
                 }
                 _ => return None,
@@ -305,13 +307,6 @@ struct RunArgument {
     argument: Option<Argument>,
     first: Option<Expr>,
     stride: Option<Expr>,
-}
-
-/// Substitution must not blow an expression up.
-fn is_short(value: &Expr) -> bool {
-    let mut nodes = 0;
-    value.walk(&mut |_| nodes += 1);
-    nodes < 200
 }
 
 fn unless(test: &str) -> String {

@@ -6,8 +6,8 @@
 
 use serde_json::{Value, json};
 
-use super::matching::{Form, Operation, Way};
 use super::objects::Keeping;
+use super::operations::{Form, Operand, Operation, Way};
 use super::pattern::Constant;
 use super::reference::{Reference, input_tag};
 use super::sums::Sum;
@@ -53,13 +53,17 @@ pub struct Shapes {
     room: usize,
 }
 
+/// How many words of checks are expanded in place, in each tier.
+pub const QUICK_ROOM: usize = 64;
+pub const TUNED_ROOM: usize = 600;
+
 /// Further ways are left to the runtime.
 const MOST_QUICK_WAYS: usize = 8;
 
 impl Arguments {
     /// The words of each operand.
     pub fn words(&mut self, reference: &Reference, operation: &Operation) -> Vec<Vec<Word>> {
-        let words = |(at, operand): (usize, &super::matching::Operand)| match &operand.form {
+        let words = |(at, operand): (usize, &Operand)| match &operand.form {
             Form::Cell { subscripts, .. } => {
                 subscripts.iter().enumerate().map(|(d, it)| self.subscript(d, it)).collect()
             }

@@ -1,14 +1,14 @@
 //! The transformed program with a check in place of each data statement, and tags in place of data.
 
-use super::matching::{Operation, Operations};
-use super::objects::{self, Objects};
+use super::objects::Objects;
+use super::operations::{Operation, Operations};
 use super::pattern;
 use super::reference::{Reference, input_tag};
 use super::runs::Runs;
 use super::shapes::{Argument, Shapes};
 use super::tiles::Tiles;
 use crate::emit::{Held, Printer, Weave};
-use crate::flow::{Flow, Node};
+use crate::flow::{Flow, Node, Origin};
 use crate::ir::{Expr, ExprKind, FunctionId, Loc, Pure, Stmt, StmtKind, VarId};
 use crate::verdict::Result;
 
@@ -67,7 +67,7 @@ impl Weave for Weaver<'_> {
             out.close();
         } else if let Some(operation) = self.operations.get(stmt) {
             self.operation(out, stmt, operation)?;
-        } else if let Some((var, origin)) = objects::born(stmt) {
+        } else if let Some((var, origin)) = Origin::born(stmt) {
             out.plain_statement(self, stmt)?;
             for array in self.objects.arrays(origin) {
                 out.line(format!("lc_order_bind({array}, {});", out.name(var)));

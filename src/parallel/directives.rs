@@ -25,6 +25,11 @@ pub(super) struct Part<'a> {
 }
 
 impl<'a> Part<'a> {
+    /// The variables that [`Part::data_clauses`] give this kind of sharing.
+    pub fn listed(&self, sharing: Sharing) -> Vec<VarId> {
+        if self.data_clauses().is_empty() { Vec::new() } else { self.directive.listed(sharing) }
+    }
+
     /// The clauses that say how data is shared, if they belong here: at the innermost construct but `simd`.
     pub fn data_clauses(&self) -> &'a [Clause] {
         match self.constructs {
@@ -164,7 +169,7 @@ impl Expander {
         let mut work = self.copy_in(part, &mut out);
         let Copies { start, end, vars, .. } = self.privatise(part, &mut body, &[], false)?;
         let uses = Uses::of(&body);
-        let mut shared = &uses.mentioned() - &uses.declared;
+        let mut shared = uses.outer();
         shared.retain(|var| !vars.contains(var));
         let inside = Context { shared, iterators: context.iterators.clone(), ..Context::default() };
         work.extend([start, self.construct(part.inner(), body, &inside)?, end].concat());
@@ -197,7 +202,7 @@ impl Expander {
     /// What each member runs first for `copyin`; `out` gets what the primary thread runs before the region.
     fn copy_in(&mut self, part: Part, out: &mut Block) -> Block {
         let mut copies = Vec::new();
-        for var in listed(&part.directive.clauses, Sharing::CopyIn) {
+        for var in part.directive.listed(Sharing::CopyIn) {
             let primary = self.hold("primary", self.program.mention(var, part.loc), out);
             copies.push(self.copy_from_other(var, primary, part.loc));
         }
@@ -297,24 +302,14 @@ impl Expander {
 
 /// The variables of which a target region changes a copy, if they are automatic scalars.
 pub(super) fn target_copies<'a>(directive: &Directive, uses: &'a Uses) -> impl Iterator<Item = VarId> + 'a {
-    let mut named = directive.clone();
-    named.clauses.retain(|clause| !matches!(clause, Clause::Share(Sharing::Shared, _) | Clause::Depend(..)));
-    let named: Vec<VarId> = named.vars_mut().into_iter().map(|var| *var).collect();
+    let speaks = |clause: &&Clause| !matches!(clause, Clause::Share(Sharing::Shared, _) | Clause::Depend(..));
+    let named: Vec<VarId> = directive.clauses.iter().filter(speaks).flat_map(Clause::vars).collect();
     let maps_all = directive.clauses.iter().any(
         |clause| matches!(clause, Clause::Other(name, text) if name == "defaultmap" && text.contains("from")),
     );
     let is_changed =
         |var: &VarId| (uses.changes(*var) || uses.listed.contains(var)) && !uses.declared.contains(var);
     uses.mentioned().into_iter().filter(is_changed).filter(move |var| !maps_all && !named.contains(var))
-}
-
-/// The variables that the clauses give this kind of sharing.
-pub(super) fn listed(clauses: &[Clause], sharing: Sharing) -> Vec<VarId> {
-    let lists = clauses.iter().filter_map(|clause| match clause {
-        Clause::Share(its, vars) if *its == sharing => Some(vars),
-        _ => None,
-    });
-    lists.flatten().copied().collect()
 }
 
 /// One number for an iteration of a doacross nest.

@@ -6,8 +6,8 @@ use super::{Expanded, Place, Work};
 use crate::flow::maybe_unset;
 use crate::ir::edit::{self, declare};
 use crate::ir::{
-    Block, Callee, Clause, Construct, Directive, Expr, FunctionId, Home, Loc, Loop, Program, Stmt, StmtKind,
-    Ty, VarId, holds, walk,
+    BinaryOp, Block, Callee, Clause, Construct, Directive, Expr, FunctionId, Home, Loc, Loop, Program, Stmt,
+    StmtKind, Ty, VarId, holds, walk,
 };
 use crate::pair::Kernel;
 use crate::verdict::{Finding, Result, Stop};
@@ -41,7 +41,8 @@ pub(super) struct Context {
     pub scopes: usize,
 }
 
-pub(super) fn expand(kernel: &Kernel) -> Result<Expanded> {
+/// Declines a kernel that synchronises in a way that is not modelled.
+pub fn expand(kernel: &Kernel) -> Result<Expanded> {
     let (places, promoted, unset, criticals, thread_result, doubt, unordered, scope) = Default::default();
     let program = kernel.program.clone();
     let mut expander =
@@ -159,6 +160,15 @@ impl Expander {
         Stmt::new(kind, loc)
     }
 
+    pub fn increment(&self, counter: VarId, loc: &Loc) -> Stmt {
+        self.set(counter, Expr::binary(BinaryOp::Add, self.value(counter, loc), Expr::long(1, loc)), loc)
+    }
+
+    /// The size of a variable in memory.
+    pub fn bytes(&self, var: VarId, loc: &Loc) -> Expr {
+        self.program.var(var).declared.bytes(loc).unwrap_or_else(|| Expr::long(0, loc))
+    }
+
     /// The three values by which the runtime names an iteration.
     pub fn iterator_values(&self, iterators: &[VarId], loc: &Loc) -> Vec<Expr> {
         let values = iterators.iter().map(|&var| self.value(var, loc).convert(Ty::LONG));
@@ -229,17 +239,16 @@ impl Expander {
 }
 
 pub(super) fn call(function: &str, args: impl IntoIterator<Item = Expr>, loc: &Loc) -> Stmt {
-    let args =
-        args.into_iter().map(|arg| if arg.ty == Ty::Pointer { arg } else { arg.convert(Ty::LONG) }).collect();
-    Stmt::new(StmtKind::Call { result: None, callee: Callee::Runtime(function.into()), args }, loc)
+    Stmt::runtime_call(None, function, words(args), loc)
 }
 
 pub(super) fn call_for(var: VarId, function: &str, args: impl IntoIterator<Item = Expr>, loc: &Loc) -> Stmt {
-    let mut stmt = call(function, args, loc);
-    if let StmtKind::Call { result, .. } = &mut stmt.kind {
-        *result = Some(var);
-    }
-    stmt
+    Stmt::runtime_call(Some(var), function, words(args), loc)
+}
+
+/// The runtime takes every number as a `long`.
+fn words(args: impl IntoIterator<Item = Expr>) -> Vec<Expr> {
+    args.into_iter().map(|arg| if arg.ty == Ty::Pointer { arg } else { arg.convert(Ty::LONG) }).collect()
 }
 
 pub(super) fn when(condition: Expr, then: Block, loc: &Loc) -> Stmt {

@@ -106,8 +106,8 @@ impl Expander {
             }
             ("pthread_mutex_trylock", [lock]) => {
                 let taken = self.ask("lc_team_try_lock", [place, lock.clone(), flags], loc, out);
-                let [free, busy] = [0, EBUSY].map(|code| Expr::int(code, Ty::INT, loc).into());
-                return Some(Expr::new(ExprKind::Select(taken.into(), free, busy), Ty::INT, loc));
+                let [free, busy] = [0, EBUSY].map(|code| Expr::int(code, Ty::INT, loc));
+                return Some(Expr::select(taken, free, busy));
             }
             ("pthread_barrier_wait", [barrier]) => {
                 return Some(self.ask("lc_team_meet", [place, barrier.clone()], loc, out));

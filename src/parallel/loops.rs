@@ -4,13 +4,13 @@
 //! one that it was told to want. So any canonical nest will do, rectangular or not.
 
 use super::Work;
-use super::directives::{Part, listed};
-use super::expander::{Context, Expander, call, call_for, forever, not_modelled, require_structured, when};
+use super::directives::Part;
+use super::expander::{Context, Expander, call, call_for, forever, when};
+use super::nest::Nest;
 use super::sharing::Copies;
-use crate::ir::edit::{self, declare};
 use crate::ir::{
-    BinaryOp, Block, Clause, CompareOp, Construct, Expr, ExprKind, Home, Loop, Program, Schedule, Sharing,
-    Stmt, StmtKind, Storage, Ty, Type, Uses, Var, VarId, walk,
+    BinaryOp, Block, Clause, CompareOp, Construct, Expr, Loc, Schedule, Sharing, Stmt, StmtKind, Ty, Uses,
+    VarId, walk,
 };
 use crate::verdict::Result;
 
@@ -22,31 +22,11 @@ const SIMD: i64 = 8;
 const COMPOSITE: i64 = 16;
 const NO_MORE_PASSES: i64 = -2;
 
-/// The loops that a directive governs.
-pub(super) struct Nest {
-    /// The whole of it, with the innermost body taken out.
-    pub frame: Block,
-    pub body: Block,
-    pub iterators: Vec<VarId>,
-    pub copies: Copies,
-    depth: usize,
-}
-
 /// The registers through which a thread follows a worksharing construct.
 #[derive(Clone, Copy)]
 struct Counters {
     seen: VarId,
     wanted: VarId,
-}
-
-impl Nest {
-    /// The nest with `body` in place of its own.
-    pub fn with(mut self, body: Block) -> (Block, Copies) {
-        if let Some(innermost) = loop_at(&mut self.frame, self.depth) {
-            innermost.body.extend(body);
-        }
-        (self.frame, self.copies)
-    }
 }
 
 impl Expander {
@@ -61,7 +41,7 @@ impl Expander {
             inside.doacross = Some((nest.iterators.clone(), sinks(&nest.body)));
         }
         let counters = self.counters(part, &mut out);
-        let number = Expr::binary(BinaryOp::Sub, self.value(counters.seen, loc), part.long(1));
+        let number = self.last_counted(counters.seen, loc);
         let body = std::mem::take(&mut nest.body);
         let mut work = [self.prepare_iteration(&nest.copies, &number), self.block(body, &inside)?].concat();
         let has_lanes = part.constructs.contains(&Construct::Simd);
@@ -124,7 +104,7 @@ impl Expander {
         let inside = Context { iterators: [&context.iterators[..], &named].concat(), ..context.clone() };
         let seen = self.register("seen", Ty::LONG, loc, &mut out);
         out.push(self.set(seen, part.long(0), loc));
-        let number = Expr::binary(BinaryOp::Sub, self.value(seen, loc), part.long(1));
+        let number = self.last_counted(seen, loc);
         let body = std::mem::take(&mut nest.body);
         let work = [self.prepare_iteration(&nest.copies, &number), self.block(body, &inside)?].concat();
         let mut body = vec![self.increment(seen, loc)];
@@ -139,139 +119,15 @@ impl Expander {
         Ok([out, start, self.lanes(part, &named, frame), Vec::from_iter(last), end].concat())
     }
 
-    /// Takes a nest apart, and gives it private iterators and the copies that its clauses ask for. `implicit` picks
-    /// the variables that are `firstprivate` with no clause.
-    pub fn nest(
-        &mut self,
-        part: Part,
-        mut frame: Block,
-        implicit: &dyn Fn(&Expander, &Uses) -> Vec<VarId>,
-        repeated: bool,
-        context: &Context,
-    ) -> Result<Nest> {
-        let odd = || {
-            not_modelled(
-                format!("`{}` on a loop that is not in canonical form", part.directive.text),
-                part.loc,
-            )
-        };
-        let depth = part
-            .find(|clause| if let Clause::Collapse(depth) = clause { Some(*depth as usize) } else { None })
-            .unwrap_or(1);
-        let ordered = part.find(|clause| if let Clause::Ordered(depth) = clause { *depth } else { None });
-        let is_ivdep = part.constructs[0] == Construct::Ivdep;
-        let (mut iterators, mut first, mut last) = (Vec::new(), Vec::new(), Vec::new());
-        for level in 1..=depth.max(ordered.unwrap_or(0) as usize) {
-            match stepped(&self.program, loop_at(&mut frame, level).ok_or_else(odd)?) {
-                Some(counter) if is_ivdep => iterators.extend(counter.as_var()),
-                Some(counter) => {
-                    iterators.push(self.own_iterator(part, &counter, &mut frame, &mut first, &mut last))
-                }
-                None if is_ivdep => {}
-                None => return Err(odd()),
-            }
-        }
-        let outermost = &mut loop_at(&mut frame, 1).ok_or_else(odd)?.body;
-        let mut also_first = implicit(self, &Uses::of(outermost));
-        also_first.retain(|var| !iterators.contains(var));
-        // The iterators have been dealt with, whatever the clauses say of them.
-        let mut directive = part.directive.clone();
-        for clause in &mut directive.clauses {
-            if let Clause::Share(_, vars) | Clause::Linear(vars, _) = clause {
-                vars.retain(|var| !iterators.contains(var));
-            }
-        }
-        directive.clauses.push(Clause::Share(Sharing::Shared, iterators.clone()));
-        let mut copies = self.privatise(
-            Part { directive: &directive, ..part },
-            outermost,
-            &also_first,
-            repeated && depth == 1,
-        )?;
-        copies.start.extend(first);
-        copies.last.extend(last);
-        let innermost = loop_at(&mut frame, depth).ok_or_else(odd)?;
-        // A condition with a call in it stands at the top of the body.
-        let is_test = |stmt: &Stmt| matches!(&stmt.kind, StmtKind::If(_, yes, _) if matches!(yes[..], [Stmt { kind: StmtKind::Break, .. }]));
-        let test = innermost
-            .body
-            .iter()
-            .position(is_test)
-            .filter(|_| innermost.condition.as_int().is_some() && !is_ivdep);
-        let body = innermost.body.split_off(test.map_or(0, |at| at + 1));
-        if !is_ivdep {
-            require_structured(&body, true, part.directive)?;
-            let stored = Uses::of(&body).stored;
-            if iterators[..depth].iter().any(|var| stored.contains(var)) {
-                return Err(not_modelled(
-                    format!("a loop under `{}` whose body changes its iterator", part.directive.text),
-                    part.loc,
-                ));
-            }
-        }
-        Ok(Nest { frame: self.block(frame, context)?, body, iterators, copies, depth })
-    }
-
-    /// The private variable that takes the place of `counter`, the value of an iterator, in `frame`.
-    fn own_iterator(
-        &mut self,
-        part: Part,
-        counter: &Expr,
-        frame: &mut Block,
-        first: &mut Block,
-        last: &mut Block,
-    ) -> VarId {
-        let var = match &counter.kind {
-            ExprKind::Load(address) => match address.kind {
-                ExprKind::Address(var) => var,
-                // A variable at file scope has become a pointer to itself.
-                _ => {
-                    let pointer = address
-                        .as_var()
-                        .map(|var| self.program.var(var).clone())
-                        .expect("an iterator has a name");
-                    let (declared, home) = (Type::of(counter.ty), Home::Memory);
-                    let var =
-                        self.program.add_var(Var { declared, home, storage: Storage::Automatic, ..pointer });
-                    edit::rewrite(frame, &mut |expr| {
-                        if expr == &**address {
-                            expr.kind = ExprKind::Address(var);
-                        }
-                    });
-                    let copy = self.copy_of(var, frame);
-                    first.push(declare(&self.program, copy));
-                    return copy;
-                }
-            },
-            _ => counter.as_var().expect("an iterator has a name"),
-        };
-        if Uses::of(frame).declared.contains(&var) {
-            return var;
-        }
-        let copy = self.copy_of(var, frame);
-        first.push(declare(&self.program, copy));
-        let clauses = &part.directive.clauses;
-        let is_linear = part.directive.has(&Construct::Simd)
-            && !listed(clauses, Sharing::Private).contains(&var)
-            && !part.has(|clause| matches!(clause, Clause::Nowait));
-        if is_linear || listed(clauses, Sharing::LastPrivate).contains(&var) {
-            let carry_out = self.set(var, self.value(copy, part.loc), part.loc);
-            // A lone SIMD loop leaves its outermost iterator as a serial one does, even with no iterations.
-            if part.constructs == [Construct::Simd]
-                && !part.has(|clause| matches!(clause, Clause::Collapse(2..)))
-            {
-                frame.push(carry_out);
-            } else {
-                last.push(carry_out);
-            }
-        }
-        copy
-    }
-
     fn counters(&mut self, part: Part, out: &mut Block) -> Counters {
         let [seen, wanted] = ["seen", "wanted"].map(|name| self.register(name, Ty::LONG, part.loc, out));
         out.push(self.set(seen, part.long(0), part.loc));
         Counters { seen, wanted }
+    }
+
+    /// The number of the iteration that `seen` has just counted.
+    fn last_counted(&self, seen: VarId, loc: &Loc) -> Expr {
+        Expr::binary(BinaryOp::Sub, self.value(seen, loc), Expr::long(1, loc))
     }
 
     /// Counts an iteration, and does its `work` if it is the one that is wanted.
@@ -284,7 +140,7 @@ impl Expander {
         work: Block,
     ) -> Block {
         let loc = part.loc;
-        let number = Expr::binary(BinaryOp::Sub, self.value(seen, loc), part.long(1));
+        let number = self.last_counted(seen, loc);
         let is_wanted = Expr::compare(CompareOp::Eq, number.clone(), self.value(wanted, loc));
         let begin = call_for(wanted, "lc_team_iteration", [number].into_iter().chain(names), loc);
         let fixed = Vec::from_iter((flags & STATIC != 0).then_some(Clause::Schedule(Schedule::Static, None)));
@@ -329,7 +185,7 @@ impl Expander {
     /// For `copyprivate`: what the thread that runs the `single` does last, and what all do after its barrier.
     fn copy_private(&mut self, part: Part) -> (Block, Block) {
         let (mut offers, mut takes) = (Vec::new(), Vec::new());
-        for var in listed(&part.directive.clauses, Sharing::CopyPrivate) {
+        for var in part.directive.listed(Sharing::CopyPrivate) {
             let var = self.in_memory(var);
             let offered = self.post(self.program.mention(var, part.loc), &mut offers);
             takes.push(self.copy_from_other(var, offered, part.loc));
@@ -358,11 +214,7 @@ impl Expander {
             .find(|clause| if let Clause::Safelen(lanes) = clause { Some(i64::from(*lanes)) } else { None });
         let mut safelen = part.long(stated.unwrap_or(0));
         if let Some(condition) = part.condition(&Construct::Simd) {
-            safelen = Expr::new(
-                ExprKind::Select(condition.into(), safelen.into(), part.long(1).into()),
-                Ty::LONG,
-                part.loc,
-            );
+            safelen = Expr::select(condition, safelen, part.long(1));
         }
         let open = call(
             "lc_team_lanes",
@@ -371,29 +223,6 @@ impl Expander {
         );
         [vec![open], block, vec![call("lc_team_lanes_end", [], part.loc)]].concat()
     }
-}
-
-/// The loop at `level` of a nest, counted from 1.
-fn loop_at(block: &mut Block, level: usize) -> Option<&mut Loop> {
-    let found = block
-        .iter_mut()
-        .rev()
-        .find_map(|stmt| if let StmtKind::Loop(it) = &mut stmt.kind { Some(it) } else { None })?;
-    if level <= 1 { Some(found) } else { loop_at(&mut found.body, level - 1) }
-}
-
-/// The value of the one named scalar that the loop's step sets.
-pub(super) fn stepped(program: &Program, repeat: &Loop) -> Option<Expr> {
-    let mut set = repeat.step.iter().filter_map(|stmt| match &stmt.kind {
-        StmtKind::Assign(var, _) if repeat.condition.mentions(*var) || !program.var(*var).temporary => {
-            Some(program.mention(*var, &stmt.loc))
-        }
-        StmtKind::Store { address, value } if address.operands().is_empty() => {
-            Some(Expr::load(address.clone(), value.ty))
-        }
-        _ => None,
-    });
-    set.next().filter(|_| set.next().is_none())
 }
 
 /// The runtime's flags for a loop, and its chunk size if that is fixed.

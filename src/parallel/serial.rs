@@ -1,11 +1,12 @@
 //! A parallel kernel in; whether it means just what it does with its directives ignored, out.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashSet};
 
-use super::directives::{listed, target_copies};
-use super::loops::stepped;
+use super::directives::target_copies;
+use super::nest::{loop_in, stepped};
 use super::sharing::reads_first;
-use super::{Staleness, Update, is_synchronisation, stale_reads};
+use super::{Update, is_synchronisation};
+use crate::flow::Liveness;
 use crate::ir::{
     Block, Callee, Clause, Construct, Directive, FunctionId, Home, Program, Reduce, Sharing, Stmt, StmtKind,
     Storage, Ty, Uses, VarId, holds,
@@ -19,7 +20,8 @@ use crate::pair::Kernel;
 /// That holds if no thread asks who it is, if code that every thread runs only steers, if no private value passes
 /// into, between or out of iterations, and if each `reduction` is one.
 pub fn serial_order_suffices(kernel: &Kernel, math: Math) -> bool {
-    let mut test = Test { program: &kernel.program, math, seen: HashSet::new(), effects: HashMap::new() };
+    let mut test =
+        Test { program: &kernel.program, math, seen: HashSet::new(), live: Liveness::of_kernel(kernel) };
     test.function(kernel.entry, Runs::Alone).is_some()
 }
 
@@ -38,7 +40,7 @@ struct Test<'a> {
     program: &'a Program,
     math: Math,
     seen: HashSet<(FunctionId, Runs)>,
-    effects: HashMap<*const Stmt, Staleness>,
+    live: Liveness,
 }
 
 fn require(condition: bool) -> Option<()> {
@@ -50,9 +52,7 @@ impl Test<'_> {
         if !self.seen.insert((id, runs)) {
             return Some(());
         }
-        let body = &self.program.function(id).body;
-        self.block(body, runs, &BTreeSet::new())?;
-        require(stale_reads(body, &self.effects).is_empty())
+        self.block(&self.program.function(id).body, runs, &BTreeSet::new())
     }
 
     /// `shared` are the automatic variables that the team shares.
@@ -104,15 +104,15 @@ impl Test<'_> {
     ) -> Option<()> {
         use Construct::*;
         let uses = Uses::of(body);
-        let outer = &uses.mentioned() - &uses.declared;
+        let outer = uses.outer();
         let changed: BTreeSet<_> = outer.iter().copied().filter(|&var| uses.changes(var)).collect();
         let automatic =
             changed.iter().copied().filter(|&var| self.program.var(var).storage == Storage::Automatic);
         let clauses = &directive.clauses;
         // Those whose copies are left behind, and those whose copies may be seen without their first value.
         let mut lost: BTreeSet<_> =
-            listed(clauses, Sharing::Private).into_iter().filter(|var| outer.contains(var)).collect();
-        lost.extend(listed(clauses, Sharing::FirstPrivate).into_iter().filter(|var| changed.contains(var)));
+            directive.listed(Sharing::Private).into_iter().filter(|var| outer.contains(var)).collect();
+        lost.extend(directive.listed(Sharing::FirstPrivate).into_iter().filter(|var| changed.contains(var)));
         let iterators = self.iterators(directive, body)?;
         let (mut inside, mut shared) = (runs, shared.clone());
         for construct in &directive.constructs {
@@ -128,7 +128,7 @@ impl Test<'_> {
                     Runs::One
                 }
                 (Task | Taskloop, _) => {
-                    let named = listed(clauses, Sharing::Shared);
+                    let named = directive.listed(Sharing::Shared);
                     lost.extend(
                         automatic.clone().filter(|var| !shared.contains(var) && !named.contains(var)),
                     );
@@ -158,9 +158,8 @@ impl Test<'_> {
             shared.insert(item.var);
         }
         require(lost.iter().chain(&kept).all(|&var| self.program.var(var).home != Home::Memory))?;
-        let effect = self.effects.entry(stmt as *const _).or_default();
-        effect.after.extend(&lost - &kept);
-        effect.inside.extend(&lost | &kept);
+        require(self.live.inside(stmt).is_disjoint(&(&lost | &kept)))?;
+        require(self.live.after(stmt).is_disjoint(&(&lost - &kept)))?;
         self.block(body, inside, &shared)
     }
 
@@ -200,22 +199,13 @@ impl Test<'_> {
                 _ => {}
             }
         }
-        let kept = listed(&directive.clauses, Sharing::LastPrivate);
+        let kept = directive.listed(Sharing::LastPrivate);
         for &var in kept.iter().filter(|var| !iterators.contains(var)) {
             let innermost = loop_in(body, iterators.len()).filter(|_| !iterators.is_empty())?;
             require(!reads_first(self.program, var, &innermost.body, true))?;
         }
         Some(kept.into_iter().collect())
     }
-}
-
-/// The loop at `level` of a nest, counted from 1.
-fn loop_in(block: &Block, level: usize) -> Option<&crate::ir::Loop> {
-    let found = block
-        .iter()
-        .rev()
-        .find_map(|stmt| if let StmtKind::Loop(it) = &stmt.kind { Some(it) } else { None })?;
-    if level <= 1 { Some(found) } else { loop_in(&found.body, level - 1) }
 }
 
 /// How many loops have a private iterator.

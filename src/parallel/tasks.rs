@@ -1,7 +1,7 @@
 //! OpenMP's tasks and Cilk's spawns in; their bodies, in place and between two calls of the runtime, out.
 
 use super::Work;
-use super::directives::{Part, listed};
+use super::directives::Part;
 use super::expander::{Context, Expander, call, forever, when};
 use super::sharing::Copies;
 use crate::ir::{
@@ -19,7 +19,7 @@ impl Expander {
     pub fn task(&mut self, part: Part, mut body: Block, context: &Context) -> Result<Block> {
         let uses = Uses::of(&body);
         let implicit = self.copied_by_tasks(part, &uses, context);
-        let first = [listed(&part.directive.clauses, Sharing::FirstPrivate), implicit.clone()].concat();
+        let first = [part.directive.listed(Sharing::FirstPrivate), implicit.clone()].concat();
         if let Some(&var) = first.iter().find(|&&var| uses.changes(var) && part.other("mergeable").is_some())
         {
             let name = &self.program.var(var).name;
@@ -133,7 +133,7 @@ impl Expander {
             !uses.declared.contains(var) && !copies.vars.contains(var) && !context.shared.contains(var)
         });
         let is_named = |var: &VarId| {
-            listed(&part.directive.clauses, Sharing::Shared).contains(var)
+            part.directive.listed(Sharing::Shared).contains(var)
                 || (part.has(|clause| matches!(clause, Clause::Default(Some(Sharing::Shared))))
                     && !self.program.var(*var).temporary)
         };
@@ -204,11 +204,7 @@ impl Expander {
 
 fn flags(part: Part, construct: &Construct) -> Expr {
     let flag = |condition: Option<Expr>, flag: i64, otherwise: i64| match condition {
-        Some(test) => Expr::new(
-            ExprKind::Select(test.into(), part.long(flag).into(), part.long(0).into()),
-            Ty::LONG,
-            part.loc,
-        ),
+        Some(test) => Expr::select(test, part.long(flag), part.long(0)),
         None => part.long(otherwise),
     };
     let is_final =

@@ -7,12 +7,12 @@ use super::confirm::{Shown, confirm};
 use crate::ir::{BinaryOp, Expr, ExprKind, Home, Pure, StmtKind};
 use crate::options::{Engine, Math};
 use crate::pair::{Kernel, Pair};
+use crate::parallel::Team;
 use crate::session::Session;
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
 use crate::{order, parallel, races, values};
 
-/// The one schedule of code that runs in serial order.
-const SERIAL: &[Vec<i64>] = &[Vec::new()];
+const SERIAL: &[Team] = &[Team::NONE];
 
 pub fn pair(session: &Session, pair: &Pair) -> Result<Verdict> {
     if parallel::is_parallel(&pair.transformed) {
@@ -50,8 +50,8 @@ fn in_parallel(session: &Session, pair: &Pair) -> Result<Verdict> {
     };
     let mut verdict = match expanded {
         Some(expanded) => {
-            let schedules = parallel::variants(&expanded);
-            by_values(session, &Pair { transformed: expanded.kernel, ..pair.clone() }, &schedules)?
+            let teams = Team::for_values(&expanded);
+            by_values(session, &Pair { transformed: expanded.kernel, ..pair.clone() }, &teams)?
         }
         None => in_serial_order(session, pair)?,
     };
@@ -92,15 +92,15 @@ fn in_serial_order(session: &Session, pair: &Pair) -> Result<Verdict> {
     Ok(if is_confirmed { ordered } else { valued })
 }
 
-fn by_values(session: &Session, pair: &Pair, schedules: &[Vec<i64>]) -> Result<Verdict> {
-    let mut verdict = undecided(values::check(session, pair, session.options.math, schedules), "values")?;
+fn by_values(session: &Session, pair: &Pair, teams: &[Team]) -> Result<Verdict> {
+    let mut verdict = undecided(values::check(session, pair, session.options.math, teams), "values")?;
     if verdict.status == Status::Verified
         && session.options.math == Math::Real
         && may_lose_a_guard(&pair.transformed)
     {
         // Over the reals `0 * x` is 0, but not where `x` is undefined.
         if let Shown::Difference { note, special: true, .. } =
-            confirm(session, pair, None, Math::Real, schedules)?
+            confirm(session, pair, None, Math::Real, teams)?
         {
             let message = "an output is undefined in one program only, as when a guard becomes a factor of 0";
             let finding =
@@ -110,9 +110,9 @@ fn by_values(session: &Session, pair: &Pair, schedules: &[Vec<i64>]) -> Result<V
     }
     let only_differs =
         verdict.status == Status::Wrong && verdict.findings.iter().all(|f| f.kind == "different-value");
-    if only_differs && !confirmed(session, pair, &mut verdict, schedules)? {
+    if only_differs && !confirmed(session, pair, &mut verdict, teams)? {
         verdict.status = Status::Inconclusive;
-        let is_real = equal_over_the_reals(session, &including_failure(pair, &verdict), schedules)?;
+        let is_real = equal_over_the_reals(session, &including_failure(pair, &verdict), teams)?;
         if let Some(Finding { notes, .. }) = verdict.findings.first_mut() {
             notes.push(
                 "no run on real numbers showed a difference, so the two may be equal all the same".into(),
@@ -124,13 +124,13 @@ fn by_values(session: &Session, pair: &Pair, schedules: &[Vec<i64>]) -> Result<V
 }
 
 /// Whether a run on real numbers bears out a `wrong` verdict. If so, the verdict is told what the run showed.
-fn confirmed(session: &Session, pair: &Pair, verdict: &mut Verdict, schedules: &[Vec<i64>]) -> Result<bool> {
+fn confirmed(session: &Session, pair: &Pair, verdict: &mut Verdict, teams: &[Team]) -> Result<bool> {
     let (by_order, failing) = (verdict.engine == "order", including_failure(pair, verdict));
     let Some(finding) = verdict.findings.first_mut() else { return Ok(false) };
-    match confirm(session, pair, finding.sizes.as_ref(), session.options.math, schedules)? {
+    match confirm(session, pair, finding.sizes.as_ref(), session.options.math, teams)? {
         Shown::Difference { note, small, special } => {
             finding.notes.push(note);
-            if (small || !by_order) && equal_over_the_reals(session, &failing, schedules)? {
+            if (small || !by_order) && equal_over_the_reals(session, &failing, teams)? {
                 let message = if special {
                     "the program reassociates or simplifies arithmetic, which signed zeros, infinities or NaNs show"
                 } else {
@@ -150,11 +150,11 @@ fn confirmed(session: &Session, pair: &Pair, verdict: &mut Verdict, schedules: &
 }
 
 /// Whether `--math real` would verify a pair that is being checked under `strict`.
-fn equal_over_the_reals(session: &Session, pair: &Pair, schedules: &[Vec<i64>]) -> Result<bool> {
+fn equal_over_the_reals(session: &Session, pair: &Pair, teams: &[Team]) -> Result<bool> {
     if session.options.math == Math::Real {
         return Ok(false);
     }
-    match values::check(session, pair, Math::Real, schedules) {
+    match values::check(session, pair, Math::Real, teams) {
         Ok(verdict) => Ok(verdict.status == Status::Verified),
         // The answer only adds to a finding, which must not be lost for want of it.
         Err(Stop::Undecided(_) | Stop::Timeout) => Ok(false),
@@ -181,28 +181,23 @@ fn including_failure(pair: &Pair, verdict: &Verdict) -> Pair {
 /// Whether the kernel turns a condition into a number, and has an operation that is not always defined.
 fn may_lose_a_guard(kernel: &Kernel) -> bool {
     let is_constant = |e: &Expr| !e.any(&|leaf| matches!(leaf.kind, ExprKind::Var(_) | ExprKind::Load(_)));
-    let (mut masks, mut is_partial) = (false, false);
-    let mut note = |e: &Expr| match &e.kind {
-        ExprKind::Convert(from) => {
-            masks |= matches!(from.kind, ExprKind::Compare(..) | ExprKind::And(..) | ExprKind::Or(..))
-        }
-        ExprKind::Select(_, yes, no) => masks |= is_constant(yes) && is_constant(no),
-        ExprKind::Binary(BinaryOp::Div, _, by) => is_partial |= e.ty.is_floating() && !is_constant(by),
-        kind => is_partial |= matches!(kind, ExprKind::Apply(Pure::Library(_), _)),
+    let masks = |e: &Expr| match &e.kind {
+        ExprKind::Convert(from) => from.is_boolean(),
+        ExprKind::Select(_, yes, no) => is_constant(yes) && is_constant(no),
+        _ => false,
     };
-    kernel.walk(&mut |stmt| stmt.exprs().into_iter().for_each(|expr| expr.walk(&mut note)));
-    masks && is_partial
+    let is_partial = |e: &Expr| match &e.kind {
+        ExprKind::Binary(BinaryOp::Div, _, by) => e.ty.is_floating() && !is_constant(by),
+        kind => matches!(kind, ExprKind::Apply(Pure::Library(_), _)),
+    };
+    kernel.any_expr(masks) && kernel.any_expr(is_partial)
 }
 
 fn has_local_arrays(kernel: &Kernel) -> bool {
-    let mut found = false;
-    kernel.walk(&mut |stmt| {
-        found |= match stmt.kind {
-            StmtKind::Declare(var, _) => kernel.program.var(var).home == Home::Memory,
-            ref kind => matches!(kind, StmtKind::Allocate { .. }),
-        };
-    });
-    found
+    kernel.any(|stmt| match stmt.kind {
+        StmtKind::Declare(var, _) => kernel.program.var(var).home == Home::Memory,
+        ref kind => matches!(kind, StmtKind::Allocate { .. }),
+    })
 }
 
 /// Turns an engine's declining into its verdict.

@@ -1,34 +1,21 @@
 //! Looks for real numbers on which two programs give different outputs.
 //!
 //! A broken dependence or a different expression is not yet a different result, so no such finding is called
-//! `wrong` until this has shown one. `runtime/confirm.c` does the comparing.
+//! `wrong` until this has shown one. `runtime/confirm/` does the comparing.
 
 use crate::emit::{self, Plain, Style, Tables};
 use crate::flow::Flow;
 use crate::options::Math;
 use crate::pair::{Pair, Side};
-use crate::parallel;
-use crate::run::{self, Executable, Failure, Optimise, Plan, Tier, Unit};
+use crate::parallel::Team;
+use crate::run::{self, Builds, Data, Executable, Failure, Optimise, Plan, Tier, Unit};
 use crate::session::Session;
 use crate::verdict::{Finding, Result, Sizes, Status, Stop};
 
-/// The values of `enum lc_data`, in order.
-const DATA: [&str; 8] = [
-    "random data",
-    "positive data",
-    "negative data",
-    "small whole numbers",
-    "huge numbers",
-    "tiny numbers",
-    "numbers of very different magnitudes",
-    "data with zeros, infinities and NaNs",
-];
-
-/// The last kinds of data magnify rounding without bound.
-const TAME_DATA: usize = 6;
-
-/// How many of a case's arguments are the scheduler's.
-const SCHEDULE: usize = 4;
+const PLAIN: &[Data] = &[Data::Mixed, Data::Positive, Data::Negative];
+const HARSH: &[Data] = &[Data::Ties, Data::Huge, Data::Tiny];
+/// These magnify rounding without bound.
+const WILD: &[Data] = &[Data::Wide, Data::Special];
 
 /// What a run on real numbers showed.
 pub enum Shown {
@@ -46,15 +33,15 @@ pub enum Shown {
     Nothing,
 }
 
-/// Runs at `sizes`, and then at others. `schedules` are those to run parallel code under.
+/// Runs at `sizes`, and then at others. `teams` are those to run parallel code under.
 pub fn confirm(
     session: &Session,
     pair: &Pair,
     sizes: Option<&Sizes>,
     math: Math,
-    schedules: &[Vec<i64>],
+    teams: &[Team],
 ) -> Result<Shown> {
-    match search(session, pair, sizes, math, schedules) {
+    match search(session, pair, sizes, math, teams) {
         Ok(Some(failure)) => Ok(shown(pair, sizes, &failure)),
         Ok(None) | Err(Stop::Undecided(_)) => Ok(Shown::Nothing),
         Err(stop) => Err(stop),
@@ -66,35 +53,30 @@ fn search(
     pair: &Pair,
     sizes: Option<&Sizes>,
     math: Math,
-    schedules: &[Vec<i64>],
+    teams: &[Team],
 ) -> Result<Option<Failure>> {
-    let mut built: [Option<Executable>; 2] = [None, None];
-    let mut executable = |tier| match &built[tier as usize] {
-        Some(executable) => Ok(executable.clone()),
-        None => Ok(built[tier as usize].insert(build(session, pair, tier)?).clone()),
-    };
+    let mut builds = Builds::new(|tier| build(session, pair, tier));
     let mut at_sizes = pair.clone();
     if let Some(sizes) = sizes {
         at_sizes.interface.requests = vec![pair.interface.request(sizes)];
     }
-    let all = if math == Math::Real { TAME_DATA } else { DATA.len() };
+    let wild = if math == Math::Real { &[] } else { WILD };
     for (pair, kinds, seeds, effort) in [
-        (&at_sizes, 0..3, 4, 1.0),
-        (pair, 0..TAME_DATA, 1, 0.05),
-        (&at_sizes, 3..all, 16, 1.0),
-        (pair, TAME_DATA..all, 2, 0.02),
+        (&at_sizes, PLAIN.to_vec(), 4, 1.0),
+        (pair, [PLAIN, HARSH].concat(), 1, 0.05),
+        (&at_sizes, [HARSH, wild].concat(), 16, 1.0),
+        (pair, wild.to_vec(), 2, 0.02),
     ] {
         let mut variants = Vec::new();
-        for (seed, kind) in (0..seeds).flat_map(|seed| kinds.clone().map(move |kind| (seed, kind))) {
-            for schedule in schedules {
-                let padded = schedule.iter().copied().chain([0; SCHEDULE]).take(SCHEDULE);
-                variants.push(padded.chain([kind as i64, seed, i64::from(math == Math::Real)]).collect());
-            }
+        for (seed, &kind) in (0..seeds).flat_map(|seed| kinds.iter().map(move |kind| (seed, kind))) {
+            variants.extend(
+                teams.iter().map(|team| team.with(&[kind as i64, seed, (math == Math::Real).into()])),
+            );
         }
         if variants.is_empty() {
             continue;
         }
-        match run::sweep(session, pair, &Plan { variants, effort }, &mut executable) {
+        match run::sweep(session, pair, &Plan { variants, effort }, &mut builds) {
             Ok(run::Sweep { failure: None, .. }) => {}
             Ok(sweep) => return Ok(sweep.failure),
             // The reference may be valid on other data, or at other sizes.
@@ -111,28 +93,25 @@ fn build(session: &Session, pair: &Pair, tier: Tier) -> Result<Executable> {
     for side in Side::BOTH {
         let flow = Flow::new(pair.kernel(side), &pair.interface);
         let style = Style { metered: true, ..Style::default() };
-        let text = format!(
-            "{}\n{}",
-            parallel::TEAM_H,
-            emit::kernel(pair, side, &flow, style, &mut tables, &mut Plain)?
-        );
+        let text = emit::kernel(pair, side, &flow, style, &mut tables, &mut Plain)?;
         let optimise = if tier == Tier::Quick { Optimise::No } else { Optimise::Some };
-        units.push(Unit { name: side.prefix(), text, optimise });
+        units.push(Unit { name: side.prefix(), headers: &["team.h"], text, optimise });
     }
     units[0].text += &run::harness(pair, &Side::BOTH, &mut tables)?;
-    run::build(session, "confirm", &units, &["confirm.c", "team.c"], &tables)
+    run::build(session, "confirm", &units, &["confirm", "team"], &tables)
 }
 
 fn shown(pair: &Pair, sizes: Option<&Sizes>, failure: &Failure) -> Shown {
     let Some(record) = failure.records.last() else { return Shown::Nothing };
     let here = pair.interface.named(&failure.case.point);
     if record.kind() == "difference" {
-        let mut setting = format!("on {}", DATA[failure.case.arguments[SCHEDULE] as usize]);
+        let (team, own) = Team::split(&failure.case.arguments);
+        let mut setting = format!("on {}", Data::ALL[own[0] as usize].description());
         if sizes != Some(&here) {
             setting += &format!(" at {here}");
         }
-        if failure.case.arguments[0] != 0 {
-            setting += &format!(" with {}", parallel::describe(&failure.case.arguments));
+        if team != Team::NONE {
+            setting += &format!(" with {team}");
         }
         let (cell, observed, expected) =
             (record.text("cell"), record.text("observed"), record.text("expected"));

@@ -8,7 +8,7 @@ pub mod races;
 use std::collections::BTreeSet;
 use std::thread;
 
-use crate::ir::{Callee, ExprKind, Pure, StmtKind};
+use crate::ir::{ExprKind, Pure};
 use crate::options::{Math, Options};
 use crate::pair::{Pair, Role, Side};
 use crate::parallel;
@@ -109,16 +109,14 @@ fn taken_as_pure(pair: &Pair) -> BTreeSet<&str> {
     let mut names = BTreeSet::new();
     for side in Side::BOTH {
         pair.kernel(side).walk(&mut |stmt| {
-            if let StmtKind::Call { callee: Callee::External(external), .. } = &stmt.kind {
-                names.extend((!external.in_library).then_some(&*external.name));
-            }
-            for expr in stmt.exprs() {
-                expr.walk(&mut |e| {
-                    if let ExprKind::Apply(Pure::Uninterpreted(name), _) = &e.kind {
-                        names.insert(&**name);
-                    }
-                });
-            }
+            names.extend(
+                stmt.external().filter(|external| !external.in_library).map(|external| &*external.name),
+            );
+            stmt.walk_exprs(&mut |e| {
+                if let ExprKind::Apply(Pure::Uninterpreted(name), _) = &e.kind {
+                    names.insert(&**name);
+                }
+            });
         });
     }
     names

@@ -2,7 +2,7 @@
 //!
 //! An object comes in with a *context*, which is what the caller knows to hold where the text will stand: a
 //! set in the object's domain, or a set of parameters. The text is right within the context only, and as short
-//! as isl can make it there. Expressions are primary, compute in `long`, and need [`HEADER`].
+//! as isl can make it there. Expressions are primary, compute in `long`, and need `runtime/affine.h`.
 
 use std::collections::BTreeMap;
 
@@ -12,9 +12,6 @@ use super::ffi::Dim;
 use super::objects::*;
 use super::quasi_polynomial::QuasiPolynomial;
 use crate::verdict::Result;
-
-/// Defines `lc_floord`, `lc_min` and `lc_max`.
-pub const HEADER: &str = include_str!("../../runtime/affine.h");
 
 /// The C for each variable: a primary expression of type `long`.
 #[derive(Clone, Debug, Default)]

@@ -5,14 +5,12 @@
 
 use std::mem::take;
 
-use super::accesses::{BLOCK, TOUCH};
+use super::access::{BLOCK, RUN, TOUCH};
 use super::influence::Influence;
-use super::runs::RUN;
-use super::sharing::calls_any;
 use crate::emit;
 use crate::flow::Flow;
 use crate::ir::{
-    Block, Callee, Expr, ExprKind, Loc, Program, Pure, Stmt, StmtKind, Ty, Uses, VarId, edit, holds, walk,
+    Block, Callee, Expr, ExprKind, Loc, Program, Stmt, StmtKind, Ty, Uses, VarId, edit, holds, walk,
 };
 use crate::parallel::Expanded;
 
@@ -144,7 +142,7 @@ impl Watcher<'_> {
     fn note(&mut self, test: &mut Expr, cause: Cause, wanted: [bool; 2], is_guard: bool) {
         let (loc, condition) = (test.loc.clone(), emit::source(&self.expanded.kernel.program, test));
         let args = vec![Expr::long(self.branches.len() as i64, &loc), test.clone().negated().negated()];
-        *test = runtime("lc_race_branch", args, &loc);
+        *test = Expr::runtime("lc_race_branch", args, Ty::INT, &loc);
         self.branches.push(Branch { loc, condition, cause, wanted, is_guard });
     }
 }
@@ -154,13 +152,9 @@ fn either_or_both(test: &Expr, yes: Block, no: Block, loc: &Loc) -> impl Iterato
     let arms =
         [(test.clone(), yes), (test.clone().negated(), no)].into_iter().filter(|(_, arm)| !arm.is_empty());
     arms.map(move |(test, arm)| {
-        let or_both = ExprKind::Or(runtime("lc_race_both", Vec::new(), loc).into(), test.into());
-        Stmt::new(StmtKind::If(Expr::new(or_both, Ty::INT, loc), arm, Vec::new()), loc)
+        let or_both = Expr::runtime("lc_race_both", Vec::new(), Ty::INT, loc).or(test);
+        Stmt::new(StmtKind::If(or_both, arm, Vec::new()), loc)
     })
-}
-
-fn runtime(function: &str, args: Vec<Expr>, loc: &Loc) -> Expr {
-    Expr::new(ExprKind::Apply(Pure::Runtime(function.into()), args), Ty::INT, loc)
 }
 
 /// The largest constant that stands alone on one side of a comparison.
@@ -182,29 +176,26 @@ fn largest_bound(test: &Expr) -> i128 {
 fn acts(block: &Block) -> bool {
     holds(block, &|stmt| {
         stmt.blocks().is_empty()
-            && !is_jump(stmt)
+            && !stmt.is_jump()
             && !matches!(stmt.kind, StmtKind::Declare(..) | StmtKind::Label(_))
     })
 }
 
-fn is_jump(stmt: &Stmt) -> bool {
-    matches!(
-        stmt.kind,
-        StmtKind::Break | StmtKind::Continue | StmtKind::Goto(_) | StmtKind::Return(_) | StmtKind::Exit(_)
-    )
-}
-
 fn jumps(block: &Block) -> bool {
-    block.iter().any(is_jump)
+    block.iter().any(Stmt::is_jump)
 }
 
 fn goes_parallel(program: &Program, block: &Block) -> bool {
     let starts = |stmt: &Stmt| {
         matches!(stmt.kind, StmtKind::Parallel(..))
-            || calls_any(
-                stmt,
-                &[TOUCH, BLOCK, "lc_team_fork", "lc_team_spawn", "lc_team_task", "lc_team_lanes"],
-            )
+            || stmt.calls_any(&[
+                TOUCH,
+                BLOCK,
+                "lc_team_fork",
+                "lc_team_spawn",
+                "lc_team_task",
+                "lc_team_lanes",
+            ])
     };
     holds(block, &starts)
         || Uses::deep(program, block).functions.iter().any(|&id| holds(&program.function(id).body, &starts))
@@ -217,7 +208,7 @@ fn only_touches(block: &Block) -> bool {
         only &= match &stmt.kind {
             StmtKind::Assign(var, _) => declared.contains(var),
             StmtKind::Declare(..) | StmtKind::If(..) | StmtKind::Loop(_) => true,
-            _ => calls_any(stmt, &[TOUCH, BLOCK, RUN]),
+            _ => stmt.calls_any(&[TOUCH, BLOCK, RUN]),
         };
     });
     only

@@ -4,22 +4,19 @@ use std::collections::HashSet;
 
 use serde_json::json;
 
-use super::accesses::{self, Access};
+use super::access::Access;
 use super::branches::{Branch, Watcher};
 use super::influence::Influence;
-use super::sharing::{Sharing, calls_any};
-use super::{library, runs, slice};
+use super::overlap::Overlap;
+use super::{library, runs, slice, weave};
 use crate::emit::{self, Plain, Style, Tables};
 use crate::flow::{Flow, Node, Origin};
 use crate::ir::{Callee, FunctionId, Stmt, StmtKind, Ty, walk};
 use crate::pair::{Input, Kernel, Pair, Role, Side};
-use crate::parallel::{self, Expanded, TEAM_H, THREAD_QUERIES, Work};
+use crate::parallel::{self, Expanded, THREAD_QUERIES, Work};
 use crate::run::{self, Executable, Optimise, Tier, Unit};
 use crate::session::Session;
 use crate::verdict::{Finding, Result};
-
-const RACES_H: &str = include_str!("../../runtime/races.h");
-const RUNTIME: [&str; 4] = ["team.c", "races.c", "races_order.c", "races_clock.c"];
 
 const SHORT_TEXT: usize = 60_000;
 
@@ -50,8 +47,8 @@ impl Checker {
         let expanded = parallel::expand(&pair.transformed)?;
         let (kernel, math) = (&expanded.kernel, session.options.math);
         let flow = Flow::new(kernel, &pair.interface);
-        let sharing = Sharing::of(&expanded, &flow, math);
-        let (woven, mut accesses) = accesses::weave(&expanded, &flow, &sharing, math)?;
+        let overlap = Overlap::of(&expanded, &flow, math);
+        let (woven, mut accesses) = weave::weave(&expanded, &flow, &overlap, math)?;
         session.proceed()?;
         let seeds = sampled_values(pair, &expanded, &accesses);
         // In a kernel each branch on data answers for itself. A program's arguments set its sizes, out of sight.
@@ -81,7 +78,7 @@ impl Checker {
         };
         for &id in &expanded.functions {
             let mut body = std::mem::take(&mut sliced.program.function_mut(id).body);
-            watcher.watch(&mut body, !is_program(pair) || sharing.beside.contains(&id));
+            watcher.watch(&mut body, !is_program(pair) || overlap.beside.contains(&id));
             runs::shorten(&mut sliced.program, &mut body, &accesses);
             sliced.program.function_mut(id).body = body;
         }
@@ -89,7 +86,7 @@ impl Checker {
         let Watcher { branches, data_steers, .. } = watcher;
         let (text, tables) = print(pair, sliced, &flow, &accesses, branches.len())?;
         let (inputs, unordered) =
-            (steering_inputs(pair, &needed), expanded.unordered.clone().or(sharing.unordered));
+            (steering_inputs(pair, &needed), expanded.unordered.clone().or(overlap.unordered));
         let spins = polls && expanded.places.iter().any(|place| place.kind == Work::Sections);
         Ok(Checker {
             expanded,
@@ -113,8 +110,8 @@ impl Checker {
         run::build(
             session,
             "races",
-            &[Unit { name: "races", text: self.text.clone(), optimise }],
-            &RUNTIME,
+            &[Unit { name: "races", headers: &["races.h"], text: self.text.clone(), optimise }],
+            &["races", "team"],
             &self.tables,
         )
     }
@@ -134,12 +131,10 @@ impl Calls {
         let mut calls = Calls::default();
         for &id in functions {
             walk(&kernel.program.function(id).body, &mut |stmt| {
-                let asks = calls_any(stmt, &THREAD_QUERIES) || calls_any(stmt, &TEAM_QUERIES);
+                let asks = stmt.calls_any(&THREAD_QUERIES) || stmt.calls_any(&TEAM_QUERIES);
                 calls.answers.extend(stmt.assigned().filter(|_| asks).map(Node::Var));
-                calls.polls |= calls_any(stmt, &["lc_team_poll"]);
-                if let StmtKind::Call { callee: Callee::External(external), .. } = &stmt.kind {
-                    calls.is_random |= library::is_random(external);
-                }
+                calls.polls |= stmt.calls_any(&["lc_team_poll"]);
+                calls.is_random |= stmt.external().is_some_and(library::is_random);
             });
         }
         calls
@@ -154,7 +149,7 @@ fn print(
     branches: usize,
 ) -> Result<(String, Tables)> {
     let mut tables = Tables::default();
-    let (interface, reference) = (pair.interface.clone(), accesses::hollow(&pair.reference));
+    let (interface, reference) = (pair.interface.clone(), pair.reference.hollow());
     let woven = Pair { interface, reference, transformed, scope: Vec::new() };
     let style = Style { metered: true, library_calls: true, ..Style::default() };
     let kernel = emit::kernel(&woven, Side::Transformed, flow, style, &mut tables, &mut Plain)?;
@@ -163,7 +158,7 @@ fn print(
     let values = json!({"accesses": accesses.iter().map(row).collect::<Vec<_>>(), "branches": branches});
     let table = emit::render(include_str!("../../templates/races.c"), values);
     let harness = run::harness(&woven, &[Side::Transformed], &mut tables)?;
-    Ok(([TEAM_H, &RACES_H.replace("#include \"team.h\"\n", ""), &kernel, &table, &harness].concat(), tables))
+    Ok((kernel + &table + &harness, tables))
 }
 
 /// Whether the kernel is a whole program, run from `main`.
@@ -174,19 +169,13 @@ pub fn is_program(pair: &Pair) -> bool {
 /// The values that another run might find different: data, arguments, the outside world, and what is read under a lock.
 fn sampled_values(pair: &Pair, expanded: &Expanded, accesses: &[Access]) -> Vec<Node> {
     let mut seeds = vec![Node::Unknown];
-    for (at, &param) in expanded.kernel.entry().params.iter().enumerate() {
-        seeds.extend(
-            input_nodes(pair, at)
-                .into_iter()
-                .chain((pair.interface.inputs[at].role == Role::Scalar).then_some(Node::Var(param))),
-        );
-    }
+    seeds.extend((0..pair.interface.inputs.len()).flat_map(|at| input_nodes(pair, at)));
     seeds.extend(accesses.iter().filter(|access| access.waits > 0).flat_map(|access| &access.nodes));
     expanded.walk(&mut |stmt: &Stmt| match &stmt.kind {
         StmtKind::Call { result, callee: Callee::External(external), .. } if library::varies(external) => {
             seeds.extend(result.map(Node::Var))
         }
-        StmtKind::Call { result, .. } if calls_any(stmt, &["lc_team_try_lock"]) => {
+        StmtKind::Call { result, .. } if stmt.calls_any(&["lc_team_try_lock"]) => {
             seeds.extend(result.map(Node::Var))
         }
         StmtKind::Declare(var, _) if is_program(pair) => {
@@ -201,20 +190,16 @@ fn sampled_values(pair: &Pair, expanded: &Expanded, accesses: &[Access]) -> Vec<
     seeds
 }
 
+/// The nodes that hold the data of an input.
 fn input_nodes(pair: &Pair, at: usize) -> Vec<Node> {
-    let is_array = matches!(pair.interface.inputs[at].role, Role::Array { .. });
-    [Origin::Input(at), Origin::Rows(at)]
-        .into_iter()
-        .filter(|_| is_array)
-        .map(|origin| Node::Cells(origin, Ty::Void))
-        .collect()
+    match pair.interface.inputs[at].role {
+        Role::Size { .. } => Vec::new(),
+        Role::Scalar => vec![Node::Var(pair.transformed.entry().params[at])],
+        Role::Array { .. } => Node::contents(at).into(),
+    }
 }
 
 fn steering_inputs(pair: &Pair, needed: &HashSet<Node>) -> Vec<String> {
-    let params = &pair.transformed.entry().params;
-    let steers = |&(at, input): &(usize, &Input)| match input.role {
-        Role::Scalar => needed.contains(&Node::Var(params[at])),
-        _ => input_nodes(pair, at).iter().any(|node| needed.contains(node)),
-    };
+    let steers = |&(at, _): &(usize, &Input)| input_nodes(pair, at).iter().any(|node| needed.contains(node));
     pair.interface.inputs.iter().enumerate().filter(steers).map(|(_, input)| input.name.clone()).collect()
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use crate::flow::{Flow, Node};
-use crate::ir::{Expr, FunctionId, LabelId, Stmt, StmtKind, Uses, walk};
+use crate::ir::{Expr, FunctionId, LabelId, Stmt, StmtKind};
 use crate::pair::Kernel;
 
 #[derive(Default)]
@@ -30,15 +30,9 @@ impl Influence {
         while !influence.nodes.is_empty() {
             let before = influence.extent();
             influence.nodes = flow.forward(influence.nodes);
-            for id in kernel.program.reachable(kernel.entry) {
+            for (id, function) in kernel.functions() {
                 let is_governed = influence.called.contains(&id);
-                influence.block(
-                    flow,
-                    id,
-                    &kernel.program.function(id).body,
-                    is_governed,
-                    &mut Jumps::default(),
-                );
+                influence.block(flow, id, &function.body, is_governed, &mut Jumps::default());
             }
             if influence.extent() == before {
                 break;
@@ -117,8 +111,8 @@ impl Influence {
 
     fn govern(&mut self, flow: &Flow, function: FunctionId, stmt: &Stmt, jumps: &mut Jumps) {
         self.governed.insert(stmt);
-        self.nodes.extend(written(flow, stmt));
-        self.called.extend(entered(flow, stmt));
+        self.nodes.extend(flow.written(stmt));
+        self.called.extend(flow.entered(stmt));
         match &stmt.kind {
             StmtKind::Break => jumps.breaks = true,
             StmtKind::Continue => jumps.continues = true,
@@ -130,33 +124,4 @@ impl Influence {
             _ => {}
         }
     }
-}
-
-/// The nodes that the statement itself sets, unless it is a call that writes through a pointer.
-pub fn written(flow: &Flow, stmt: &Stmt) -> Vec<Node> {
-    match &stmt.kind {
-        StmtKind::Store { address, value } => flow.cells(address, value.ty),
-        StmtKind::Copy { to, .. } | StmtKind::Fill { to, .. } => flow.all_cells(to),
-        _ => Vec::from_iter(stmt.assigned().map(Node::Var)),
-    }
-}
-
-/// The functions that the statement itself calls, or hands to the runtime to run.
-pub fn entered(flow: &Flow, stmt: &Stmt) -> Vec<FunctionId> {
-    let StmtKind::Call { callee, .. } = &stmt.kind else { return Vec::new() };
-    let mut named = Uses::default();
-    named.add_own(stmt);
-    flow.callees(callee).into_iter().chain(named.functions).collect()
-}
-
-/// The functions that running `block` may enter.
-pub fn reached(kernel: &Kernel, flow: &Flow, block: &[Stmt]) -> BTreeSet<FunctionId> {
-    let (mut found, mut pending) = (BTreeSet::new(), vec![block]);
-    while let Some(block) = pending.pop() {
-        walk(block, &mut |stmt| {
-            let new = entered(flow, stmt).into_iter().filter(|&id| found.insert(id));
-            pending.extend(new.map(|id| &kernel.program.function(id).body[..]));
-        });
-    }
-    found
 }

@@ -2,13 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::accesses::{Access, TOUCH, runtime_call};
-use super::sharing::calls_any;
+use super::access::{Access, RUN, TOUCH};
 use crate::flow::Run;
 use crate::ir::edit::{self, declare};
 use crate::ir::{Block, CompareOp, Expr, ExprKind, Loop, Program, Stmt, StmtKind, Ty, VarId};
-
-pub const RUN: &str = "lc_race_run";
 
 pub fn shorten(program: &mut Program, body: &mut Block, accesses: &[Access]) {
     edit::splice(body, &mut |stmt, out| match shortened(program, &stmt, accesses) {
@@ -20,7 +17,7 @@ pub fn shorten(program: &mut Program, body: &mut Block, accesses: &[Access]) {
 
 /// Computes once what neighbouring checks have in common. Their addresses are most of what the C compiler must read.
 fn share_terms(program: &mut Program, block: &mut Block, registers: &mut Registers) {
-    let is_check = |stmt: &Stmt| calls_any(stmt, &[TOUCH, RUN]);
+    let is_check = |stmt: &Stmt| stmt.calls_any(&[TOUCH, RUN]);
     let mut rest = std::mem::take(block).into_iter().peekable();
     while let Some(mut stmt) = rest.next() {
         if !is_check(&stmt) {
@@ -85,7 +82,7 @@ fn shortened(program: &mut Program, stmt: &Stmt, accesses: &[Access]) -> Option<
     if repeat.body.iter().any(|stmt| !stmt.blocks().is_empty()) {
         return None;
     }
-    let rest = repeat.body.iter().filter(|stmt| !calls_any(stmt, &[TOUCH])).cloned().collect();
+    let rest = repeat.body.iter().filter(|stmt| !stmt.calls_any(&[TOUCH])).cloned().collect();
     let bare =
         Loop { init: Vec::new(), condition: repeat.condition.clone(), step: repeat.step.clone(), body: rest };
     let run = Run::of(&bare)?;
@@ -95,11 +92,12 @@ fn shortened(program: &mut Program, stmt: &Stmt, accesses: &[Access]) -> Option<
     for stmt in &repeat.body {
         match stmt.exprs()[..] {
             [address, number]
-                if calls_any(stmt, &[TOUCH])
+                if stmt.calls_any(&[TOUCH])
                     && accesses[number.as_int()? as usize].movable
                     && let Some(stride) = run.stride(address) =>
             {
-                fast.push(runtime_call(
+                fast.push(Stmt::runtime_call(
+                    None,
                     RUN,
                     vec![address.clone(), stride, trips.clone(), number.clone()],
                     loc,

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::checker::{Checker, is_program};
-use super::report;
+use super::explain;
 use crate::pair::Pair;
-use crate::run::{self, Case, Executable, Failure, Plan, Point, Record, Runner, Sweep, Tier, UNCAPPED};
+use crate::parallel::Team;
+use crate::run::{self, Builds, Case, Data, Failure, Plan, Point, Record, Runner, Sweep, UNCAPPED};
 use crate::session::{Phase, Session};
 use crate::verdict::{Finding, Result, Status, Stop};
 
@@ -23,11 +24,12 @@ const DETAIL: i64 = 30;
 /// The work that a run may take if it only looks for further pairs of lines.
 const SECOND_LOOK: i64 = 20_000;
 
-/// See `runtime/team.h` and `runtime/races.h`.
+/// See `runtime/races.h`.
 #[derive(Clone, Copy)]
 pub struct Variant {
-    pub schedule: [i64; 3],
-    pub data: i64,
+    pub team: Team,
+    /// `None` if no input's contents matter.
+    pub data: Option<Data>,
     pub trust: i64,
     pub both: bool,
 }
@@ -37,8 +39,9 @@ pub struct Found {
     pub findings: Vec<Finding>,
 }
 
-/// The runs so far.
-pub struct Search<'a> {
+/// What the runs so far have seen.
+#[derive(Default)]
+pub struct Coverage {
     pub checked: Vec<Point>,
     pub operations: u64,
     /// Twice the number of each branch, plus 1 if it was true.
@@ -48,46 +51,26 @@ pub struct Search<'a> {
     /// An iteration touched something that depends on its thread.
     pub was_bound: bool,
     pub went_parallel: bool,
+    /// No race appeared with both arms of every guard taken.
     pub guards_cleared: bool,
     pub unordered: Option<Finding>,
     /// A cell that was read before it was set, since when all such cells count as 0.
     pub read_unset: Option<String>,
+}
+
+pub struct Search<'a> {
+    pub seen: Coverage,
     session: &'a Session,
     pair: &'a Pair,
     checker: &'a Checker,
     lenient: bool,
-    built: [Option<Executable>; 2],
+    builds: Builds<'a>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(session: &'a Session, pair: &'a Pair, checker: &'a Checker, lenient: bool) -> Search<'a> {
-        let (
-            checked,
-            operations,
-            outcomes,
-            waited,
-            was_bound,
-            went_parallel,
-            guards_cleared,
-            unordered,
-            built,
-        ) = Default::default();
-        Search {
-            checked,
-            operations,
-            outcomes,
-            waited,
-            was_bound,
-            went_parallel,
-            guards_cleared,
-            unordered,
-            read_unset: None,
-            session,
-            pair,
-            checker,
-            lenient,
-            built,
-        }
+        let builds = Builds::new(|tier| checker.build(session, tier));
+        Search { seen: Coverage::default(), session, pair, checker, lenient, builds }
     }
 
     /// Sweeps the sizes under each variant.
@@ -103,7 +86,7 @@ impl<'a> Search<'a> {
         if let Some(unset) =
             last(&sweep, "uninitialised").filter(|it| it.has("cell") && is_program(self.pair))
         {
-            self.read_unset = Some(unset.text("cell").to_owned());
+            self.seen.read_unset = Some(unset.text("cell").to_owned());
             sweep = self.sweep(variants, effort, false)?;
         }
         if last(&sweep, "crowded").is_some() {
@@ -113,36 +96,30 @@ impl<'a> Search<'a> {
         if is_supposed && sweep.failure.is_some() {
             return Ok(Some(Found { status: Status::Inconclusive, findings: Vec::new() }));
         }
-        self.operations += sweep.operations;
-        let known: BTreeSet<_> = self.checked.iter().cloned().collect();
+        self.seen.operations += sweep.operations;
+        let known: BTreeSet<_> = self.seen.checked.iter().cloned().collect();
         let points = sweep.checked.iter().chain(sweep.failure.iter().map(|failure| &failure.case.point));
-        self.checked.extend(points.filter(|point| !known.contains(*point)).cloned());
+        self.seen.checked.extend(points.filter(|point| !known.contains(*point)).cloned());
         sweep.records.iter().for_each(|record| self.note(record));
         sweep.failure.map(|failure| self.session.timed(Phase::Run, || self.explain(&failure))).transpose()
     }
 
     fn sweep(&mut self, variants: &[Variant], effort: f64, exact: bool) -> Result<Sweep> {
-        let arguments = |&Variant { schedule: [size, deal, turns], data, trust, both }: &Variant| {
-            vec![
-                size,
-                deal,
-                turns,
+        let arguments = |&Variant { team, data, trust, both }: &Variant| {
+            let data = data.map_or(0, |kind| 1 + kind as i64);
+            let lenient = (self.lenient || team.size > USUAL_TEAM) && !both;
+            team.with(&[
                 data,
                 trust,
                 both.into(),
-                ((self.lenient || size > USUAL_TEAM) && !both).into(),
-                self.read_unset.is_some().into(),
+                lenient.into(),
+                self.seen.read_unset.is_some().into(),
                 exact.into(),
                 0,
-            ]
+            ])
         };
         let plan = Plan { variants: variants.iter().map(arguments).collect(), effort };
-        let (session, checker) = (self.session, self.checker);
-        let swept =
-            run::sweep(session, self.pair, &plan, &mut |tier: Tier| match &self.built[tier as usize] {
-                Some(executable) => Ok(executable.clone()),
-                None => Ok(self.built[tier as usize].insert(checker.build(session, tier)?).clone()),
-            });
+        let swept = run::sweep(self.session, self.pair, &plan, &mut self.builds);
         swept.map_err(|stop| match stop {
             Stop::Undecided(mut finding) if finding.kind == "no-sizes" => {
                 finding.message =
@@ -156,12 +133,12 @@ impl<'a> Search<'a> {
     fn note(&mut self, record: &Record) {
         let numbers = |key| record.ints(key).into_iter().map(|number| number as usize);
         if record.kind() == "coverage" {
-            self.outcomes.extend(numbers("outcomes"));
-            self.waited.extend(numbers("waits"));
-            self.was_bound |= record.int("bound") != 0;
-            self.went_parallel |= record.int("teams") != 0;
-        } else if self.unordered.is_none() {
-            self.unordered = report::unordered(self.checker, record);
+            self.seen.outcomes.extend(numbers("outcomes"));
+            self.seen.waited.extend(numbers("waits"));
+            self.seen.was_bound |= record.int("bound") != 0;
+            self.seen.went_parallel |= record.int("teams") != 0;
+        } else if self.seen.unordered.is_none() {
+            self.seen.unordered = explain::unordered(self.checker, record);
         }
     }
 
@@ -169,15 +146,10 @@ impl<'a> Search<'a> {
         let sizes = |point: &Point| Some(self.pair.interface.named(point));
         if !failure.records.iter().any(|record| record.kind() == "race") {
             let last = failure.records.last().expect("a case that fails says why");
-            let (status, mut finding) = self
-                .checker
-                .expanded
-                .fault(last)
+            let (status, mut finding) = explain::misuse(&self.checker.expanded, last)
                 .unwrap_or_else(|| run::fault(last, &failure.executable.sites));
             finding.sizes = sizes(&failure.case.point);
-            finding
-                .notes
-                .push(format!("this is with {}", crate::parallel::describe(&failure.case.arguments)));
+            finding.notes.push(format!("this is with {}", Team::split(&failure.case.arguments).0));
             // An assertion may be about the sizes or the machine, which is no matter for this engine.
             let status = if last.kind() == "abort" { Status::Inconclusive } else { status };
             return Ok(Found { status, findings: vec![finding] });
@@ -193,14 +165,9 @@ impl<'a> Search<'a> {
         if records.is_empty() {
             records = races(failure.case.clone(), true)?;
         }
-        records.extend(
-            failure
-                .records
-                .iter()
-                .filter(|record| records.is_empty() && record.kind() == "race")
-                .cloned()
-                .collect::<Vec<_>>(),
-        );
+        if records.is_empty() {
+            records.extend(failure.records.iter().filter(|record| record.kind() == "race").cloned());
+        }
         let mut found: Vec<_> =
             records.into_iter().map(|record| (record, failure.case.point.clone())).collect();
         // Other lines may race only at larger sizes.
@@ -212,7 +179,7 @@ impl<'a> Search<'a> {
             found.extend(races(case, false)?.into_iter().map(|record| (record, point.clone())));
         }
         let findings =
-            report::races(self.checker, found.iter().map(|(record, point)| (record, sizes(point))));
+            explain::races(self.checker, found.iter().map(|(record, point)| (record, sizes(point))));
         Ok(Found { status: Status::Wrong, findings })
     }
 }

@@ -5,8 +5,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::accesses::hollow;
-use super::influence::{Influence, entered, written};
+use super::influence::Influence;
 use super::library::{self, Needed};
 use crate::flow::{Flow, Node, Origin};
 use crate::ir::{Block, Callee, Expr, ExprKind, External, FunctionId, Loop, Stmt, StmtKind, Ty, VarId};
@@ -47,7 +46,7 @@ pub fn slice(
             break;
         }
     }
-    let mut sliced = hollow(kernel);
+    let mut sliced = kernel.hollow();
     for &id in functions {
         sliced.program.function_mut(id).body = slicer.copy(&kernel.program.function(id).body, id)?;
     }
@@ -82,7 +81,7 @@ impl Slicer<'_> {
     }
 
     fn is_needed(&self, stmt: &Stmt, function: FunctionId, loop_is_kept: Option<bool>) -> bool {
-        let sets_needed = written(self.flow, stmt).iter().any(|node| self.needed.contains(node));
+        let sets_needed = self.flow.written(stmt).iter().any(|node| self.needed.contains(node));
         match &stmt.kind {
             StmtKind::Call { callee: Callee::Runtime(name), .. } if &**name == "lc_team_poll" => {
                 loop_is_kept.unwrap_or(self.working.contains(&function))
@@ -95,7 +94,7 @@ impl Slicer<'_> {
                     || self.written_through(external, args).iter().any(|node| self.needed.contains(node))
             }
             StmtKind::Call { .. } => {
-                sets_needed || entered(self.flow, stmt).iter().any(|id| self.working.contains(id))
+                sets_needed || self.flow.entered(stmt).iter().any(|id| self.working.contains(id))
             }
             StmtKind::Break | StmtKind::Continue => loop_is_kept == Some(true),
             StmtKind::Return(_) | StmtKind::Goto(_) | StmtKind::Label(_) => {

@@ -5,25 +5,19 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 
-use super::cache;
+use super::{cache, runtime};
 use crate::emit::{Sites, Tables};
 use crate::ir::Loc;
 use crate::process::{compiler, run_compiler};
 use crate::session::{Phase, Session};
 use crate::verdict::{Finding, Result};
 
-pub const CORE_H: &str = include_str!("../../runtime/core.h");
-
-/// Each file of `runtime/`, compiled when loopcheck was built.
-const RUNTIME: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/runtime.rs"));
-
-/// What every executable has.
-const CORE: [&str; 5] = ["main.c", "case.c", "objects.c", "records.c", "data.c"];
-
-/// A translation unit. [`CORE_H`] is put before its text.
+/// A translation unit.
 pub struct Unit {
     /// Its file's name, without `.c`.
     pub name: &'static str,
+    /// The headers of the runtime that are put before its text, after `core.h`.
+    pub headers: &'static [&'static str],
     pub text: String,
     pub optimise: Optimise,
 }
@@ -44,13 +38,40 @@ pub struct Executable {
     pub branches: Arc<[Loc]>,
 }
 
-/// Compiles `units` side by side, and links them with the core runtime and the files of `runtime/` that
-/// `runtime` names, such as `order.c`.
+/// Which of an engine's builds to run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tier {
+    /// Quick to compile, metered, and precise about a fault.
+    Quick,
+    /// Quick to run.
+    Tuned,
+}
+
+/// An engine's executables, each made when it is first needed.
+pub struct Builds<'a> {
+    make: Box<dyn Fn(Tier) -> Result<Executable> + 'a>,
+    made: [Option<Executable>; 2],
+}
+
+impl<'a> Builds<'a> {
+    pub fn new(make: impl Fn(Tier) -> Result<Executable> + 'a) -> Builds<'a> {
+        Builds { make: Box::new(make), made: [None, None] }
+    }
+
+    pub(super) fn get(&mut self, tier: Tier) -> Result<Executable> {
+        match &mut self.made[tier as usize] {
+            Some(executable) => Ok(executable.clone()),
+            slot => Ok(slot.insert((self.make)(tier)?).clone()),
+        }
+    }
+}
+
+/// Compiles `units` side by side, and links them with the core of the runtime and its folders that `parts` names.
 pub fn build(
     session: &Session,
     engine: &str,
     units: &[Unit],
-    runtime: &[&str],
+    parts: &[&str],
     tables: &Tables,
 ) -> Result<Executable> {
     let folder = session.fresh_path(engine);
@@ -64,10 +85,8 @@ pub fn build(
         for object in session.each(&longest_first, |unit| compile(session, &folder, unit))? {
             link.arg(object);
         }
-        for name in CORE.iter().chain(runtime.iter().filter(|name| !CORE.contains(name))) {
-            let (_, bytes) =
-                RUNTIME.iter().find(|(file, _)| file == name).expect("the runtime has this file");
-            let object = folder.join(format!("runtime-{name}")).with_extension("o");
+        for (name, bytes) in runtime::objects(&[&["core"], parts].concat()) {
+            let object = folder.join(name.replace('/', "-")).with_extension("o");
             fs::write(&object, bytes)?;
             link.arg(object);
         }
@@ -82,7 +101,7 @@ pub fn build(
 
 fn compile(session: &Session, folder: &Path, unit: &Unit) -> Result<PathBuf> {
     let (source, object) = (folder.join(format!("{}.c", unit.name)), folder.join(format!("{}.o", unit.name)));
-    let text = format!("{CORE_H}\n{}", unit.text.replace("#include \"core.h\"\n", ""));
+    let text = runtime::source(&[&["core.h"], unit.headers].concat()) + &unit.text;
     fs::write(&source, &text)?;
     let flags: &[&str] = match unit.optimise {
         Optimise::No => &["-O0", "-fwrapv"],

@@ -5,15 +5,19 @@
 
 mod build;
 pub mod cache;
+mod data;
 mod faults;
 mod harness;
+mod landmarks;
 mod points;
 mod runner;
+pub mod runtime;
 mod sweep;
 
-pub use build::{CORE_H, Executable, Optimise, Unit, build};
+pub use build::{Builds, Executable, Optimise, Tier, Unit, build};
+pub use data::Data;
 pub use faults::fault;
 pub use harness::harness;
 pub use points::{Point, small_points};
 pub use runner::{Case, Ending, Outcome, Record, Runner, UNCAPPED};
-pub use sweep::{Failure, Plan, Sweep, Tier, sweep};
+pub use sweep::{Failure, Plan, Sweep, sweep};

@@ -4,19 +4,15 @@
 //! every tiny point, random mixes, and values round the constants in the code. The choice is seeded: the same
 //! programs always get the same sizes.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashSet};
 
-use crate::ir::{BinaryOp, Expr, ExprKind, StmtKind, VarId};
-use crate::pair::{Input, Interface, Kernel, Pair, Role};
+use super::landmarks::{self, LARGEST, literals};
+use crate::ir::{Expr, VarId};
+use crate::pair::{Input, Interface, Pair, Role};
+use crate::random::Random;
 
 /// A value for each size, in the order of [`Interface::sizes`].
 pub type Point = Vec<i64>;
-
-/// No candidate has a larger size.
-const LARGEST: i64 = 200_000;
-
-/// Compilers' usual tile size stands in when the code shows none, as when it recurses or is parametric.
-const USUAL_TILE: i64 = 32;
 
 /// The points of one request: some sizes are fixed, and the others are *free*.
 pub struct Space<'a> {
@@ -29,7 +25,7 @@ pub struct Space<'a> {
     constants: BTreeSet<i64>,
     tiles: Vec<i64>,
     seen: HashSet<Point>,
-    random: u64,
+    random: Random,
 }
 
 /// The smallest valid points of each request, and some past a tile, for a program that must do without a sweep.
@@ -58,11 +54,17 @@ impl<'a> Space<'a> {
             least.push(fixed.unwrap_or(lowest));
             free.extend(fixed.is_none().then_some(axis));
         }
-        let mut conditions = Vec::new();
-        pair.interface.assumptions.iter().for_each(|assumption| conjuncts(assumption, &mut conditions));
-        let params = pair.interface.sizes().map(|(_, size)| size.param).collect();
-        let (constants, tiles) = constants(pair);
-        Space { pair, least, free, params, conditions, constants, tiles, seen: HashSet::new(), random: 0 }
+        Space {
+            pair,
+            least,
+            free,
+            params: pair.interface.sizes().map(|(_, size)| size.param).collect(),
+            conditions: pair.interface.assumptions.iter().flat_map(Expr::conjuncts).collect(),
+            constants: landmarks::constants(pair),
+            tiles: landmarks::tiles(pair),
+            seen: HashSet::new(),
+            random: Random::new(0),
+        }
     }
 
     /// Every combination of the smallest values, smallest first, and then mixes up to 20.
@@ -143,8 +145,7 @@ impl<'a> Space<'a> {
     /// Random mixes of small sizes and sizes of up to three tiles.
     pub fn mixed(&mut self, count: usize) -> Vec<Point> {
         let size = |space: &mut Space, _| {
-            let which = space.below(space.tiles.len() as i64);
-            let tile = space.tiles[which as usize];
+            let tile = space.random.pick(&space.tiles);
             match space.below(5) {
                 0 => 1 + space.below(6),
                 1 => tile * (1 + space.below(2)) - 1 + space.below(5),
@@ -184,9 +185,7 @@ impl<'a> Space<'a> {
     }
 
     fn below(&mut self, bound: i64) -> i64 {
-        self.random =
-            self.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.random >> 33) as i64 % bound.max(1)
+        self.random.below(bound.max(1) as usize) as i64
     }
 
     /// The points that are new and valid, after moving each to where the assumptions hold.
@@ -233,11 +232,11 @@ impl<'a> Space<'a> {
             };
             let axes: Vec<_> =
                 self.free.iter().copied().filter(|&axis| broken.mentions(self.params[axis])).collect();
-            let landmarks = literals(broken).into_iter().flat_map(|literal| literal - 1..=literal + 20);
+            let around = literals(broken).into_iter().flat_map(|literal| literal - 1..=literal + 20);
             let near = (1..=300).flat_map(|distance| {
                 axes.iter().flat_map(move |&axis| [(axis, distance), (axis, -distance)])
             });
-            let far = landmarks.flat_map(|value| axes.iter().map(move |&axis| (axis, value)));
+            let far = around.flat_map(|value| axes.iter().map(move |&axis| (axis, value)));
             let multiples = literals(broken).into_iter().flat_map(|literal| {
                 axes.iter()
                     .map(|&axis| (axis, (point[axis] / literal + 1).saturating_mul(literal)))
@@ -261,17 +260,8 @@ impl<'a> Space<'a> {
     fn thresholds(&self) -> BTreeSet<(usize, i64)> {
         let kernel = &self.pair.transformed;
         let params: Vec<_> = self.interface().sizes().map(|(at, _)| kernel.entry().params[at]).collect();
-        let mut conditions = Vec::new();
-        kernel.walk(&mut |stmt| match &stmt.kind {
-            StmtKind::If(test, ..)
-                if !test.any(&|e| e.as_var().is_some_and(|var| !params.contains(&var))) =>
-            {
-                conditions.extend((!conditions.contains(&test)).then_some(test));
-            }
-            _ => {}
-        });
         let mut found = BTreeSet::new();
-        for test in conditions.into_iter().take(32) {
+        for test in landmarks::conditions(kernel, &params).into_iter().take(32) {
             let limit = literals(test)
                 .iter()
                 .fold(2i64, |product, literal| product.saturating_mul(*literal))
@@ -299,82 +289,4 @@ fn with(point: &Point, axis: usize, value: i64) -> Point {
     let mut point = point.clone();
     point[axis] = value;
     point
-}
-
-fn conjuncts<'a>(condition: &'a Expr, found: &mut Vec<&'a Expr>) {
-    match &condition.kind {
-        ExprKind::And(a, b) => [a, b].into_iter().for_each(|part| conjuncts(part, found)),
-        _ => found.push(condition),
-    }
-}
-
-/// The magnitudes of the integers in an expression, from 2 up, without the strides of its addresses.
-fn literals(expr: &Expr) -> Vec<i64> {
-    match &expr.kind {
-        ExprKind::Int(value) => {
-            i64::try_from(value.unsigned_abs()).ok().filter(|&value| value >= 2).into_iter().collect()
-        }
-        ExprKind::Index { base, index, .. } => [literals(base), literals(index)].concat(),
-        ExprKind::Binary(BinaryOp::Shl | BinaryOp::Shr, a, b) => literals(a)
-            .into_iter()
-            .chain(b.as_int().filter(|count| (1..13).contains(count)).map(|count| 1 << count))
-            .collect(),
-        ExprKind::Binary(BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor, a, b) => {
-            [literals(a), literals(b)]
-                .concat()
-                .into_iter()
-                .filter(|&mask| mask <= 4096 || mask.count_ones() == 1)
-                .collect()
-        }
-        // A counter in a narrow type wraps at a size that the code never names.
-        ExprKind::Convert(from) if expr.ty.bytes() <= 2 && from.ty.is_integer() && !from.loads() => {
-            let wraps_at = 1 << (8 * expr.ty.bytes() - u64::from(expr.ty.is_signed()));
-            literals(from).into_iter().chain([wraps_at]).collect()
-        }
-        _ => expr.operands().into_iter().flat_map(literals).collect(),
-    }
-}
-
-/// The constants that may be sizes of interest, and the few that are most likely to be tile sizes.
-fn constants(pair: &Pair) -> (BTreeSet<i64>, Vec<i64>) {
-    let mut all = BTreeSet::new();
-    let mut votes: BTreeMap<i64, usize> = BTreeMap::new();
-    let mut scan = |kernel: &Kernel| {
-        kernel.walk(&mut |stmt| {
-            for expr in stmt.exprs() {
-                all.extend(literals(expr));
-                expr.walk(&mut |e| {
-                    let tile = match &e.kind {
-                        ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, by) => literals(by),
-                        ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub, from, by)
-                            if from.as_var().is_some() && from.as_var() == stmt.assigned() =>
-                        {
-                            literals(by)
-                        }
-                        ExprKind::Compare(_, _, bound) if bound.as_int().is_some() => literals(bound),
-                        ExprKind::Int(_) if stmt.assigned().is_some() && std::ptr::eq(e, expr) => literals(e),
-                        _ => Vec::new(),
-                    };
-                    let weight = if matches!(e.kind, ExprKind::Binary(..)) { 8 } else { 1 };
-                    tile.into_iter().for_each(|tile| *votes.entry(tile).or_default() += weight);
-                });
-            }
-        });
-    };
-    scan(&pair.transformed);
-    scan(&pair.reference);
-    let extents = pair.interface.inputs.iter().flat_map(|input| input.ty.dimensions().0).flatten();
-    all.extend(extents.flat_map(literals));
-    all.extend(pair.interface.sizes().filter_map(|(_, size)| match size.role {
-        Role::Size { value, .. } => value,
-        _ => None,
-    }));
-    all.retain(|constant| (4..=LARGEST / 2).contains(constant));
-    let mut ranked: Vec<_> = votes.into_iter().filter(|(tile, _)| (4..=4096).contains(tile)).collect();
-    ranked.sort_by_key(|&(tile, votes)| std::cmp::Reverse((votes, tile)));
-    let mut tiles: Vec<_> = ranked.into_iter().map(|(tile, _)| tile).take(3).collect();
-    if tiles.iter().all(|&tile| tile < USUAL_TILE / 2) {
-        tiles.push(USUAL_TILE);
-    }
-    (all, tiles)
 }

@@ -1,4 +1,4 @@
-//! Runs cases in a woven executable, under limits of time and memory. `runtime/main.c` is the other end.
+//! Runs cases in a woven executable, under limits of time and memory. `runtime/core/main.c` is the other end.
 
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::process::ExitStatusExt;

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::points::Space;
-use super::{Case, Ending, Executable, Outcome, Point, Record, Runner, UNCAPPED, fault};
+use super::{Builds, Case, Ending, Executable, Outcome, Point, Record, Runner, Tier, UNCAPPED, fault};
 use crate::ir::Loc;
 use crate::options::Tuned;
 use crate::pair::Pair;
@@ -27,15 +27,6 @@ const BATCH: usize = 24;
 /// How many points a request gets when even its smallest is over the cap.
 const LONG_RUNS: usize = 3;
 const MOST_SHRINKS: usize = 200;
-
-/// Which of an engine's builds to run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tier {
-    /// Quick to compile, metered, and precise about a fault.
-    Quick,
-    /// Quick to run.
-    Tuned,
-}
 
 #[derive(Clone, Debug)]
 pub struct Plan {
@@ -75,17 +66,15 @@ impl Default for Plan {
     }
 }
 
-/// Checks the points that the pair's interface asks for, until one fails. `build` is called at most once for each
-/// tier: [`Tier::Tuned`] only if a request is too large for the budget, or the options force it.
-pub fn sweep(
-    session: &Session,
-    pair: &Pair,
-    plan: &Plan,
-    build: &mut dyn FnMut(Tier) -> Result<Executable>,
-) -> Result<Sweep> {
-    let tier = if session.options.tuned == Tuned::Always { Tier::Tuned } else { Tier::Quick };
-    let executable = build(tier)?;
-    let mut long_runs = (session.options.tuned != Tuned::Auto).then(|| executable.clone());
+/// Checks the points that the pair's interface asks for, until one fails. It uses [`Tier::Tuned`] only if
+///  a request is too large for the budget, or the options force it.
+pub fn sweep(session: &Session, pair: &Pair, plan: &Plan, builds: &mut Builds) -> Result<Sweep> {
+    let (for_sweep, for_long_runs) = match session.options.tuned {
+        Tuned::Auto => (Tier::Quick, Tier::Tuned),
+        Tuned::Always => (Tier::Tuned, Tier::Tuned),
+        Tuned::Never => (Tier::Quick, Tier::Quick),
+    };
+    let executable = builds.get(for_sweep)?;
     let effort = plan.effort * session.options.effort.unwrap_or(1.0);
     let mut sweeper = Sweeper {
         session,
@@ -103,14 +92,11 @@ pub fn sweep(
         let costly: Vec<_> =
             sweeper.costs.iter().filter(|cost| cost.1 == UNCAPPED).map(|cost| cost.0.clone()).collect();
         if sweeper.sweep.checked.len() == before && sweeper.sweep.failure.is_none() && !costly.is_empty() {
-            let executable = match &long_runs {
-                Some(built) => built,
-                None => long_runs.insert(build(Tier::Tuned)?),
-            };
-            let points = &costly[..costly.len().min(LONG_RUNS)];
-            session.timed(Phase::Run, || sweeper.round(points, UNCAPPED, executable))?;
+            let (points, for_long_runs) =
+                (&costly[..costly.len().min(LONG_RUNS)], builds.get(for_long_runs)?);
+            session.timed(Phase::Run, || sweeper.round(points, UNCAPPED, &for_long_runs))?;
             // An unmetered build does not say what it reached.
-            sweeper.reached.extend(0..usize::from(u16::MAX));
+            sweeper.reached.extend(0..executable.branches.len());
         }
         if let Some(failure) = sweeper.sweep.failure.take() {
             sweeper.sweep.failure = Some(session.timed(Phase::Run, || shrink(session, &space, failure))?);
@@ -127,6 +113,13 @@ pub fn sweep(
 }
 
 impl Sweep {
+    /// Whether it ended in a failure that has a record of this kind.
+    pub fn failed_with(&self, kind: &str) -> bool {
+        self.failure
+            .as_ref()
+            .is_some_and(|failure| failure.records.iter().any(|record| record.kind() == kind))
+    }
+
     /// What the sweep shows. `explain` turns the engine's own records of a failure into findings, and leaves the
     /// core runtime's alone.
     pub fn verdict(&self, pair: &Pair, engine: &'static str, explain: &mut Explain) -> Verdict {

@@ -2,77 +2,50 @@
 
 use std::collections::BTreeSet;
 
-use super::classes::Classes;
-use super::live::Registers;
-use crate::flow::{Node, Origin};
-use crate::ir::{Callee, ExprKind, FunctionId, Home, LabelId, Stmt, StmtKind, Storage, VarId, walk};
+use crate::flow::{Flow, Node, Origin, Registers};
+use crate::ir::{ExprKind, FunctionId, Home, LabelId, Program, Stmt, StmtKind, Storage, Uses, VarId, walk};
 
-impl<'a> Classes<'a> {
-    /// The registers that the statements within `stmt` set.
-    pub fn assigned(&self, stmt: &Stmt) -> Registers {
-        let mut assigned = Registers::new();
-        walk(std::slice::from_ref(stmt), &mut |inner| {
-            assigned.extend(inner.assigned());
-            if let StmtKind::Declare(var, _) = inner.kind
-                && self.kernel.program.var(var).home != Home::Memory
-            {
-                assigned.insert(var);
-            }
-        });
-        assigned
-    }
+/// The registers that the statements declare or set.
+pub fn assigned(program: &Program, block: &[Stmt]) -> Registers {
+    Uses::of(block).renewed().into_iter().filter(|&var| program.var(var).home != Home::Memory).collect()
+}
 
-    /// The classes of cells that `stmt` may write, in its calls too, but for objects that die with it.
-    pub fn written(&self, stmt: &'a Stmt) -> Vec<Node> {
-        let (mut written, mut own) = (BTreeSet::new(), BTreeSet::new());
-        self.walk_with_callees(stmt, &mut |inner, is_called| match &inner.kind {
-            StmtKind::Store { address, value } => written.extend(self.flow.cells(address, value.ty)),
-            StmtKind::Copy { to, .. } | StmtKind::Fill { to, .. } => written.extend(self.flow.all_cells(to)),
-            StmtKind::Declare(var, _) if self.kernel.program.var(*var).storage == Storage::Automatic => {
-                own.insert(Origin::Var(*var));
-            }
-            StmtKind::Allocate { result, .. } if !is_called => drop(own.insert(Origin::Heap(*result))),
-            _ => {}
-        });
-        written
-            .into_iter()
-            .filter(|node| !matches!(node, Node::Cells(origin, _) if own.contains(origin)))
-            .collect()
-    }
-
-    /// Each arm must be entered at its top and left at its end, keep its objects to itself, and never give way to
-    /// another thread. Recursion that ends on data would never end.
-    pub fn can_run_both_arms(&self, function: FunctionId, stmt: &'a Stmt) -> bool {
-        let mut can = !leaves(stmt, false);
-        self.walk_with_callees(stmt, &mut |inner, _| match &inner.kind {
-            StmtKind::Exit(_) | StmtKind::Call { callee: Callee::Runtime(_), .. } => can = false,
-            StmtKind::Call { callee, .. } => can &= !self.flow.callees(callee).contains(&function),
-            _ => {}
-        });
-        let inside = Mentions::of(std::slice::from_ref(stmt), None);
-        if !can || (inside.labels.is_empty() && inside.targets.is_empty() && inside.declared.is_empty()) {
-            return can;
+/// The classes of cells that the statements may write, in their calls too, but for objects that die with them.
+pub fn written(flow: &Flow, block: &[Stmt]) -> Vec<Node> {
+    let (mut written, mut own) = (BTreeSet::new(), BTreeSet::new());
+    walk(block, &mut |stmt| {
+        if let StmtKind::Allocate { result, .. } = stmt.kind {
+            own.insert(Origin::Heap(result));
         }
-        let outside = Mentions::of(&self.kernel.program.function(function).body, Some(stmt));
-        let escapes = |var| outside.addressed.contains(var) && !outside.declared.contains(var);
-        inside.targets.is_subset(&inside.labels)
-            && inside.labels.is_disjoint(&outside.targets)
-            && !inside.declared.iter().any(escapes)
-    }
-
-    /// Visits the statements within `stmt`, and then, saying so, those of the functions that they may enter.
-    fn walk_with_callees(&self, stmt: &'a Stmt, visit: &mut impl FnMut(&'a Stmt, bool)) {
-        let (mut seen, mut pending) = (BTreeSet::new(), vec![(std::slice::from_ref(stmt), false)]);
-        while let Some((block, is_called)) = pending.pop() {
-            walk(block, &mut |inner| {
-                visit(inner, is_called);
-                if let StmtKind::Call { callee, .. } = &inner.kind {
-                    let new = self.flow.callees(callee).into_iter().filter(|&id| seen.insert(id));
-                    pending.extend(new.map(|id| (&self.kernel.program.function(id).body[..], true)));
-                }
-            });
+    });
+    flow.walk_deep(block, &mut |stmt| match stmt.kind {
+        StmtKind::Declare(var, _) if flow.program().var(var).storage == Storage::Automatic => {
+            own.insert(Origin::Var(var));
         }
+        _ => written.extend(flow.written(stmt)),
+    });
+    written
+        .into_iter()
+        .filter(|node| matches!(node, Node::Cells(origin, _) if !own.contains(origin)))
+        .collect()
+}
+
+/// Each arm must be entered at its top and left at its end, keep its objects to itself, and never give way to
+/// another thread. Recursion that ends on data would never end.
+pub fn can_run_both_arms(flow: &Flow, function: FunctionId, stmt: &Stmt) -> bool {
+    let mut can = !leaves(stmt, false) && !flow.reached(stmt.as_block()).contains(&function);
+    flow.walk_deep(stmt.as_block(), &mut |inner| {
+        can &= !matches!(inner.kind, StmtKind::Exit(_)) && inner.runtime_callee().is_none();
+    });
+    let inside = Mentions::of(stmt.as_block(), None);
+    if !can || (inside.labels.is_empty() && inside.targets.is_empty() && inside.declared.is_empty()) {
+        return can;
     }
+    let outside = Mentions::of(&flow.program().function(function).body, Some(stmt));
+    let escapes = |var| outside.addressed.contains(var) && !outside.declared.contains(var);
+    inside.targets.is_subset(&inside.labels)
+        && inside.labels.is_disjoint(&outside.targets)
+        && !inside.declared.iter().any(escapes)
 }
 
 /// Whether the statement may leave by `return`, or by `break` or `continue` unless it is `in_loop`.
@@ -111,13 +84,11 @@ impl Mentions {
                 StmtKind::Declare(var, _) => drop(self.declared.insert(var)),
                 _ => {}
             }
-            for expr in stmt.exprs() {
-                expr.walk(&mut |e| {
-                    if let ExprKind::Address(var) = e.kind {
-                        self.addressed.insert(var);
-                    }
-                });
-            }
+            stmt.walk_exprs(&mut |e| {
+                if let ExprKind::Address(var) = e.kind {
+                    self.addressed.insert(var);
+                }
+            });
             stmt.blocks().into_iter().for_each(|inner| self.add(inner, except));
         }
     }

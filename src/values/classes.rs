@@ -7,9 +7,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use super::live::Liveness;
+use super::arms::{assigned, can_run_both_arms, written};
 use super::sampling::Sampled;
-use crate::flow::{Flow, Node, Origin, accesses};
+use crate::flow::{Flow, Liveness, Node, Origin, accesses};
 use crate::ir::{Callee, Expr, ExprKind, Loop, Pure, StmtKind, Ty, Type, VarId, walk};
 use crate::options::Math;
 use crate::pair::{Kernel, Pair, Role, Side};
@@ -141,13 +141,10 @@ impl<'a> Classes<'a> {
     fn new(pair: &'a Pair, side: Side, math: Math) -> Classes<'a> {
         let kernel = pair.kernel(side);
         let flow = Flow::new(kernel, &pair.interface);
-        let mut branches_on_data = false;
-        kernel.walk(&mut |stmt| {
-            if let StmtKind::If(condition, ..) | StmtKind::Loop(Loop { condition, .. }) = &stmt.kind {
-                branches_on_data = branches_on_data || flow.is_data(condition);
-            }
-        });
-        let live = if branches_on_data { Liveness::of(kernel) } else { Liveness::default() };
+        let branches_on_data = kernel.any(|stmt| {
+matches!(&stmt.kind, StmtKind::If(condition, ..) | StmtKind::Loop(Loop { condition, .. }) if flow.is_data(condition))
+});
+        let live = if branches_on_data { Liveness::of_kernel(kernel) } else { Liveness::default() };
         let (free, printed) = Default::default();
         Classes { kernel, flow, live, real: math == Math::Real, free, printed, samples: false }
     }
@@ -155,8 +152,8 @@ impl<'a> Classes<'a> {
     /// The branches on data, and those on what these change.
     fn branches(&self) -> Vec<Branch> {
         let mut pending = Vec::new();
-        for id in self.kernel.program.reachable(self.kernel.entry) {
-            walk(&self.kernel.program.function(id).body, &mut |stmt| {
+        for (id, function) in self.kernel.functions() {
+            walk(&function.body, &mut |stmt| {
                 if let StmtKind::If(condition, ..) = &stmt.kind {
                     pending.push((id, stmt, self.flow.sources(condition)));
                 }
@@ -174,11 +171,12 @@ impl<'a> Classes<'a> {
             }
             pending = rest;
             for (function, stmt, condition) in found {
-                let kept = &self.assigned(stmt) & self.live.after(stmt);
-                let changes = || kept.into_iter().map(Node::Var).chain(self.written(stmt)).collect();
+                let kept = &assigned(&self.kernel.program, stmt.as_block()) & self.live.after(stmt);
+                let changes =
+                    || kept.into_iter().map(Node::Var).chain(written(&self.flow, stmt.as_block())).collect();
                 branches.push(Branch {
                     condition,
-                    changes: self.can_run_both_arms(function, stmt).then(changes),
+                    changes: can_run_both_arms(&self.flow, function, stmt).then(changes),
                 });
             }
         }
@@ -249,8 +247,8 @@ impl<'a> Classes<'a> {
                 Role::Size { .. } => {}
                 Role::Scalar => nodes.push((at, false, Node::Var(param))),
                 Role::Array { .. } => {
-                    nodes.push((at, false, Node::Cells(Origin::Input(at), Ty::Void)));
-                    nodes.push((at, true, Node::Cells(Origin::Rows(at), Ty::Void)));
+                    let [own, rows] = Node::contents(at);
+                    nodes.extend([(at, false, own), (at, true, rows)]);
                 }
             }
         }
@@ -299,16 +297,14 @@ impl<'a> Classes<'a> {
         let mut calls = Vec::new();
         self.kernel.walk(&mut |stmt| {
             let is_wanted = stmt.assigned().is_none_or(|var| is_needed(Node::Var(var)));
-            if let StmtKind::Call { callee: Callee::External(external), .. } = &stmt.kind {
-                calls.push((!is_wanted, external.name.clone(), stmt.loc.clone()));
-            }
-            for expr in stmt.exprs() {
-                expr.walk(&mut |e| {
-                    if let ExprKind::Apply(Pure::Uninterpreted(name), _) = &e.kind {
-                        calls.push((!is_wanted, name.clone(), e.loc.clone()));
-                    }
-                });
-            }
+            calls.extend(
+                stmt.external().map(|external| (!is_wanted, external.name.clone(), stmt.loc.clone())),
+            );
+            stmt.walk_exprs(&mut |e| {
+                if let ExprKind::Apply(Pure::Uninterpreted(name), _) = &e.kind {
+                    calls.push((!is_wanted, name.clone(), e.loc.clone()));
+                }
+            });
         });
         let (_, name, loc) = calls.into_iter().min_by_key(|call| call.0).unwrap_or_default();
         Finding::new(

@@ -1,4 +1,4 @@
-//! From the records of `runtime/values.c` to a verdict.
+//! From the records of `runtime/values/case.c` to a verdict.
 
 use std::collections::BTreeSet;
 
@@ -26,11 +26,8 @@ pub fn scope(pair: &Pair, math: Math) -> Option<String> {
         }
         _ => false,
     };
-    let mut divides = false;
-    for side in Side::BOTH.into_iter().filter(|_| math == Math::Real) {
-        pair.kernel(side)
-            .walk(&mut |stmt| divides |= stmt.exprs().iter().any(|e| e.any(&may_divide_by_zero)));
-    }
+    let divides =
+        math == Math::Real && Side::BOTH.iter().any(|&side| pair.kernel(side).any_expr(may_divide_by_zero));
     divides.then(|| "denominators are taken not to be zero".to_owned())
 }
 

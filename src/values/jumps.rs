@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use crate::flow::Flow;
-use crate::ir::{Block, FunctionId, LabelId, Program, Stmt, StmtKind, Ty, walk, walk_mut};
+use crate::ir::{Block, FunctionId, LabelId, Program, Stmt, StmtKind, Ty, edit, walk, walk_mut};
 use crate::pair::{Interface, Kernel};
 
 /// The most statements that may be copied to be rid of one kind of jump in one block.
@@ -20,7 +20,7 @@ pub fn nest(kernel: &mut Kernel, interface: &Interface) {
     kernel.walk(&mut |stmt| {
         if let StmtKind::If(condition, ..) = &stmt.kind {
             conditions.push(condition);
-            jumps = jumps || holds(stmt, &is_jump);
+            jumps = jumps || reaches(stmt, &is_jump);
         }
     });
     if !jumps {
@@ -51,26 +51,17 @@ fn function(program: &mut Program, id: FunctionId) {
 /// Makes every `return` a jump to one at the end.
 fn single_return(program: &mut Program, id: FunctionId, body: &mut Block) {
     let is_return = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Return(_));
-    if !body.iter().any(|stmt| !is_return(stmt) && holds(stmt, &is_return)) {
+    if !body.iter().any(|stmt| !is_return(stmt) && reaches(stmt, &is_return)) {
         return;
     }
     let (ty, loc) = (program.function(id).result, program.function(id).loc.clone());
     let result = (ty != Ty::Void).then(|| program.temporary("result", ty, &loc));
     let end = program.new_label();
-    let replace = |block: &mut Block| {
-        for stmt in std::mem::take(block) {
-            match (stmt.kind, result) {
-                (StmtKind::Return(Some(value)), Some(result)) => {
-                    let kinds = [StmtKind::Assign(result, value), StmtKind::Goto(end)];
-                    block.extend(kinds.map(|kind| Stmt::new(kind, &stmt.loc)));
-                }
-                (StmtKind::Return(_), _) => block.push(Stmt::new(StmtKind::Goto(end), &stmt.loc)),
-                (kind, _) => block.push(Stmt { kind, loc: stmt.loc }),
-            }
-        }
-    };
-    walk_mut(body, &mut |stmt| stmt.blocks_mut().into_iter().for_each(replace));
-    replace(body);
+    edit::splice(body, &mut |stmt, out| {
+        let StmtKind::Return(value) = stmt.kind else { return out.push(stmt) };
+        let set = result.zip(value).map(|(result, value)| StmtKind::Assign(result, value));
+        out.extend(set.into_iter().chain([StmtKind::Goto(end)]).map(|kind| Stmt::new(kind, &stmt.loc)));
+    });
     body.splice(0..0, result.map(|result| Stmt::new(StmtKind::Declare(result, Vec::new()), &loc)));
     let value = result.map(|result| program.mention(result, &loc));
     body.extend([StmtKind::Label(end), StmtKind::Return(value)].map(|kind| Stmt::new(kind, &loc)));
@@ -93,16 +84,12 @@ fn drop_unused_labels(body: &mut Block) {
             used.insert(label);
         }
     });
-    let prune = |block: &mut Block| {
-        block.retain(|stmt| !matches!(stmt.kind, StmtKind::Label(label) if !used.contains(&label)));
-    };
-    walk_mut(body, &mut |stmt| stmt.blocks_mut().into_iter().for_each(prune));
-    prune(body);
+    edit::remove(body, &|stmt| matches!(stmt.kind, StmtKind::Label(label) if !used.contains(&label)));
 }
 
 /// Removes the jumps that go to the end of `block`, or leaves it as it is.
 fn try_nesting(block: &mut Block, is_exit: &dyn Fn(&Stmt) -> bool) {
-    if block.iter().any(|stmt| holds(stmt, is_exit))
+    if block.iter().any(|stmt| reaches(stmt, is_exit))
         && let Some(nested) = nested(block.clone(), is_exit, &mut { MOST_COPIED })
     {
         *block = nested;
@@ -110,7 +97,7 @@ fn try_nesting(block: &mut Block, is_exit: &dyn Fn(&Stmt) -> bool) {
 }
 
 fn nested(mut block: Block, is_exit: &dyn Fn(&Stmt) -> bool, budget: &mut usize) -> Option<Block> {
-    let Some(at) = block.iter().position(|stmt| holds(stmt, is_exit)) else { return Some(block) };
+    let Some(at) = block.iter().position(|stmt| reaches(stmt, is_exit)) else { return Some(block) };
     let mut rest = block.split_off(at + 1);
     let mut stmt = block.pop()?;
     let (mut size, mut labels) = (0, BTreeSet::new());
@@ -141,9 +128,9 @@ fn nested(mut block: Block, is_exit: &dyn Fn(&Stmt) -> bool, budget: &mut usize)
 }
 
 /// Whether the statement is such a jump, or has one under nothing but branches.
-fn holds(stmt: &Stmt, is_jump: &dyn Fn(&Stmt) -> bool) -> bool {
+fn reaches(stmt: &Stmt, is_jump: &dyn Fn(&Stmt) -> bool) -> bool {
     match &stmt.kind {
-        StmtKind::If(_, yes, no) => yes.iter().chain(no).any(|inner| holds(inner, is_jump)),
+        StmtKind::If(_, yes, no) => yes.iter().chain(no).any(|inner| reaches(inner, is_jump)),
         _ => is_jump(stmt),
     }
 }

@@ -7,7 +7,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use serde_json::Value;
 
-use super::prints::type_name;
+use super::names::type_name;
 use crate::flow::accesses;
 use crate::ir::{ExprKind, Literal, Precision, Ty};
 use crate::options::Math;
@@ -76,13 +76,11 @@ fn least_precision(pair: &Pair) -> Precision {
     };
     pair.reference.walk(&mut |stmt| {
         accesses(stmt).into_iter().for_each(|(_, ty)| note(ty));
-        for expr in stmt.exprs() {
-            expr.walk(&mut |e| {
-                if !matches!(e.kind, ExprKind::Float(_)) {
-                    note(e.ty);
-                }
-            });
-        }
+        stmt.walk_exprs(&mut |e| {
+            if !matches!(e.kind, ExprKind::Float(_)) {
+                note(e.ty);
+            }
+        });
     });
     least
 }

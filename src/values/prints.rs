@@ -6,26 +6,12 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::classes::Hold;
-use super::sampling::is_boolean;
+use super::names::{is_complex, operator_name, print_type, type_name};
 use super::weave::Weaver;
 use crate::emit::{Printer, c_string, c_type};
 use crate::flow::Node;
 use crate::ir::{BinaryOp, CompareOp, Expr, ExprKind, Loc, Precision, Pure, Ty, UnaryOp};
 use crate::verdict::{Finding, Result, Stop};
-
-/// The name of an `enum lc_type`, without its `LC_`. A complex number has that of its parts.
-pub fn type_name(ty: Ty) -> String {
-    match ty {
-        Ty::Bool => "I1".to_owned(),
-        Ty::Int { bits, signed } => format!("{}{bits}", if signed { 'I' } else { 'U' }),
-        Ty::Float(precision) | Ty::Complex(precision) => ["F32", "F64", "F80"][precision as usize].to_owned(),
-        Ty::Pointer | Ty::Void => "U64".to_owned(),
-    }
-}
-
-pub fn print_type(ty: Ty) -> &'static str {
-    if is_complex(ty) { "lc_pair" } else { "lc_print" }
-}
 
 impl Weaver<'_> {
     /// The C for the print of `expr`.
@@ -48,7 +34,7 @@ impl Weaver<'_> {
                 format!("{}.print", out.name(*var))
             }
             ExprKind::Var(var) => out.name(*var),
-            ExprKind::Float(literal) => match self.check.keys.element(literal) {
+            ExprKind::Float(literal) => match self.analysis.keys.element(literal) {
                 Some(element) => format!("lc_literal({element:#x}ul, {:e})", literal.value()),
                 None => format!("lc_floating({})", out.argument(self, expr)?),
             },
@@ -92,7 +78,7 @@ impl Weaver<'_> {
         if !self.classes.is_free(test) {
             return Ok(format!("lc_integer(LC_I32, !!{})", out.expression(self, test)?));
         }
-        if is_boolean(test) || test.ty == Ty::Bool {
+        if test.is_boolean() || test.ty == Ty::Bool {
             return self.print(out, test);
         }
         self.convert(out, test, Ty::Bool, &test.loc)
@@ -117,15 +103,13 @@ impl Weaver<'_> {
 
     /// The C for the real value of `expr`, if it is not what the printer would give.
     pub fn real_value(&mut self, out: &mut Printer, expr: &Expr) -> Result<Option<String>> {
-        let Some(number) = self.check.conditions.number(self.side, expr) else {
+        let Some(number) = self.analysis.conditions.number(self.side, expr) else {
             return self.real_read(out, expr);
         };
-        if let ExprKind::Binary(op @ (BinaryOp::Min | BinaryOp::Max), a, b) = &expr.kind {
-            let (a, b, order) = (
-                out.argument(self, a)?,
-                out.argument(self, b)?,
-                if *op == BinaryOp::Min { '<' } else { '>' },
-            );
+        if let ExprKind::Binary(op, a, b) = &expr.kind
+            && let Some(order) = op.picks_by()
+        {
+            let (a, b, order) = (out.argument(self, a)?, out.argument(self, b)?, order.symbol());
             return Ok(Some(format!("LC_DECIDE_PICK({}, {number}, {a}, {order}, {b})", c_type(expr.ty))));
         }
         let value = self.real_read(out, expr)?.map_or_else(|| out.plain_expression(self, expr), Ok)?;
@@ -140,7 +124,7 @@ impl Weaver<'_> {
     pub fn helper(&self, operation: &str, ty: Ty) -> String {
         match operation {
             _ if is_complex(ty) => format!("lc_pair_{operation}"),
-            "load" | "store" if self.hurried => format!("lc_hurried_{operation}"),
+            "load" | "store" if self.tuned => format!("lc_tuned_{operation}"),
             _ => format!("lc_{operation}"),
         }
     }
@@ -203,7 +187,7 @@ impl Weaver<'_> {
                 self.classes.is_free(test) || self.holds_datum(yes) || self.holds_datum(no)
             }
             ExprKind::Convert(operand) if expr.ty == Ty::Bool => self.classes.is_free(operand),
-            _ if is_boolean(expr) => self.classes.is_free(expr),
+            _ if expr.is_boolean() => self.classes.is_free(expr),
             _ => expr.operands().into_iter().any(|operand| self.holds_datum(operand)),
         }
     }
@@ -239,20 +223,16 @@ impl Weaver<'_> {
 
     fn binary(&mut self, out: &mut Printer, expr: &Expr, op: BinaryOp, a: &Expr, b: &Expr) -> Result<String> {
         let (left, right) = (self.print(out, a)?, self.print(out, b)?);
-        if matches!(op, BinaryOp::Min | BinaryOp::Max) && !self.classes.is_free(expr) {
-            let (x, y, order) = (
-                out.expression(self, a)?,
-                out.expression(self, b)?,
-                if op == BinaryOp::Min { '<' } else { '>' },
-            );
-            let test = match self.check.conditions.number(self.side, expr) {
+        if let Some(order) = op.picks_by().filter(|_| !self.classes.is_free(expr)) {
+            let (x, y, order) = (out.expression(self, a)?, out.expression(self, b)?, order.symbol());
+            let test = match self.analysis.conditions.number(self.side, expr) {
                 Some(number) => format!("lc_decide({number}, {x} {order} {y})"),
                 None => format!("{x} {order} {y}"),
             };
             return Ok(format!("({test} ? {left} : {right})"));
         }
-        let helper = if self.hurried && self.is_arithmetic(expr) {
-            "lc_hurried_binary".into()
+        let helper = if self.tuned && self.is_arithmetic(expr) {
+            "lc_tuned_binary".into()
         } else {
             self.helper("binary", expr.ty)
         };
@@ -355,27 +335,6 @@ impl Weaver<'_> {
         }
         Ok(self.function_of(out, name, in_library, &prints, ty, loc))
     }
-}
-
-pub fn operator_name(op: BinaryOp) -> &'static str {
-    match op {
-        BinaryOp::Add => "ADD",
-        BinaryOp::Sub => "SUB",
-        BinaryOp::Mul => "MUL",
-        BinaryOp::Div => "DIV",
-        BinaryOp::Rem => "REM",
-        BinaryOp::Shl => "SHL",
-        BinaryOp::Shr => "SHR",
-        BinaryOp::BitAnd => "AND",
-        BinaryOp::BitOr => "OR",
-        BinaryOp::BitXor => "XOR",
-        BinaryOp::Min => "MIN",
-        BinaryOp::Max => "MAX",
-    }
-}
-
-pub fn is_complex(ty: Ty) -> bool {
-    matches!(ty, Ty::Complex(_))
 }
 
 /// A library function's name without `__builtin_`, and without the suffix that its precision explains.

@@ -7,11 +7,11 @@
 use std::collections::HashMap;
 
 use super::classes::Hold;
-use super::prints::{is_complex, operator_name, type_name};
+use super::names::{is_complex, operator_name, type_name};
 use super::weave::Weaver;
 use crate::emit::Printer;
 use crate::flow::{Run, accesses};
-use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Loop, Stmt, StmtKind, Ty};
+use crate::ir::{Expr, ExprKind, Loc, Loop, Stmt, StmtKind, Ty};
 use crate::pair::Side;
 use crate::verdict::Result;
 
@@ -56,7 +56,7 @@ const PREFETCH: u32 = 16;
 
 impl Weaver<'_> {
     /// Prints the loop in both forms, if it has a tuned one.
-    pub fn hurried_loop(&mut self, out: &mut Printer, repeat: &Loop, loc: &Loc) -> Result<bool> {
+    pub fn run(&mut self, out: &mut Printer, repeat: &Loop, loc: &Loc) -> Result<bool> {
         let Some((run, spans)) = Run::of(repeat).and_then(|run| self.spans(&run).map(|spans| (run, spans)))
         else {
             return Ok(false);
@@ -67,7 +67,7 @@ impl Weaver<'_> {
         out.line(format!("const long lc_trips = {trips};"));
         let linear: Vec<_> = spans.iter().map(|span| span.address).collect();
         let mut checks =
-            vec!["lc_hurried".to_owned(), out.expression(self, &run.guard(&run.trips, &linear))?];
+            vec!["lc_is_plain".to_owned(), out.expression(self, &run.guard(&run.trips, &linear))?];
         let mut cells = Vec::new();
         for span in &spans {
             let (first, ty) = (out.fresh("cells"), type_name(span.ty));
@@ -91,9 +91,9 @@ impl Weaver<'_> {
         }
         let reached = out.tables.branches.len();
         out.open(format!("if (LC_UNLIKELY(!({})))", checks.join(" &&\n    ")));
-        self.hurried = false;
+        self.tuned = false;
         out.repeat(self, repeat, loc)?;
-        self.hurried = true;
+        self.tuned = true;
         out.reopen("else");
         if out.tables.branches.len() > reached {
             out.line(format!("LC_REACH({reached});"));
@@ -124,7 +124,7 @@ impl Weaver<'_> {
         Ok(match &expr.kind {
             ExprKind::Load(address) => run.cell(address),
             ExprKind::Float(literal) if self.classes.real => {
-                self.check.keys.element(literal).map(|it| format!("{it:#x}ul"))
+                self.analysis.keys.element(literal).map(|it| format!("{it:#x}ul"))
             }
             _ if !self.is_symbolic(expr) && matches!(expr.ty, Ty::FLOAT | Ty::DOUBLE) => {
                 Some(format!("lc_hashed_double({})", out.argument(self, expr)?))
@@ -162,11 +162,12 @@ impl Weaver<'_> {
         Ok(name)
     }
 
-    /// `None` unless every access is to nothing but prints, at addresses that move in even steps.
+    /// `None` unless every access is to nothing but prints, at addresses that move in even steps and that are safe
+    /// to compute before the loop.
     fn spans<'r>(&self, run: &Run<'r>) -> Option<Vec<Span<'r>>> {
         let mut spans: Vec<Span> = Vec::new();
         for (address, ty) in run.repeat.body.iter().flat_map(accesses) {
-            if is_complex(ty) || self.classes.cell(address, ty) != Hold::Print || may_fault(address) {
+            if is_complex(ty) || self.classes.cell(address, ty) != Hold::Print || address.may_trap() {
                 return None;
             }
             match spans.iter().find(|span| span.address == address) {
@@ -245,9 +246,4 @@ fn keeps_print(from: Ty, to: Ty) -> bool {
         (Ty::Int { bits: wide, .. }, Ty::Int { bits: narrow, .. }) => narrow <= wide,
         _ => false,
     }
-}
-
-/// The loop may guard a division that is not safe to make before it.
-fn may_fault(address: &Expr) -> bool {
-    address.any(&|e| matches!(&e.kind, ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, by) if by.as_int().is_none()))
 }

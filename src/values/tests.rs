@@ -9,6 +9,7 @@ use std::fmt::Write;
 use std::rc::Rc;
 
 use crate::options::{Math, Options, Tuned};
+use crate::parallel::Team;
 use crate::random::Random;
 use crate::session::Session;
 use crate::verdict::{Evidence, Status, Verdict};
@@ -117,7 +118,7 @@ fn check(reference: &[Row], transformed: &[Row], math: Math, tuned: Tuned) -> Ve
         path
     });
     let pairs = crate::kernel::pairs(&session, Some(&reference), &transformed).unwrap();
-    super::check(&session, &pairs[0], math, &[Vec::new()]).unwrap()
+    super::check(&session, &pairs[0], math, &[Team::NONE]).unwrap()
 }
 
 impl Random {

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::Check;
+use super::analysis::Analysis;
+use super::arms::assigned;
 use super::classes::{Classes, Hold};
-use super::prints::{print_type, type_name};
+use super::names::{print_type, type_name};
 use super::runs::InRun;
 use crate::emit::{Held, Plain, Printer, Tables, Weave, c_type};
 use crate::flow::Node;
@@ -14,11 +15,11 @@ use crate::run::Tier;
 use crate::verdict::{Finding, Result};
 
 pub struct Weaver<'a> {
-    pub check: &'a Check<'a>,
+    pub analysis: &'a Analysis<'a>,
     pub classes: &'a Classes<'a>,
     pub side: Side,
     /// Use the inline forms of the runtime.
-    pub hurried: bool,
+    pub tuned: bool,
     /// Whether the real value that is being printed must not be poison.
     pub steering: bool,
     pub run: Option<InRun>,
@@ -55,7 +56,7 @@ impl Weave for Weaver<'_> {
             StmtKind::If(condition, yes, no) if self.classes.is_free(condition) => {
                 self.both_arms(out, stmt, condition, yes, no)?;
             }
-            StmtKind::Loop(repeat) if self.hurried => return self.hurried_loop(out, repeat, &stmt.loc),
+            StmtKind::Loop(repeat) if self.tuned => return self.run(out, repeat, &stmt.loc),
             _ => return Ok(false),
         }
         Ok(true)
@@ -104,8 +105,8 @@ impl Weave for Weaver<'_> {
 }
 
 impl<'a> Weaver<'a> {
-    pub fn new(check: &'a Check<'a>, side: Side, tier: Tier, tables: &mut Tables) -> Weaver<'a> {
-        let classes = &check.classes[side as usize];
+    pub fn new(analysis: &'a Analysis<'a>, side: Side, tier: Tier, tables: &mut Tables) -> Weaver<'a> {
+        let classes = &analysis.classes[side as usize];
         let mut declarations = HashMap::new();
         classes.kernel.walk(&mut |stmt| {
             if let StmtKind::Declare(var, _) = stmt.kind
@@ -114,7 +115,15 @@ impl<'a> Weaver<'a> {
                 declarations.insert(var, tables.site(&classes.kernel.program.var(var).loc));
             }
         });
-        Weaver { check, classes, side, hurried: tier == Tier::Tuned, steering: true, run: None, declarations }
+        Weaver {
+            analysis,
+            classes,
+            side,
+            tuned: tier == Tier::Tuned,
+            steering: true,
+            run: None,
+            declarations,
+        }
     }
 
     /// Whether the statement counts towards the operations that were checked, as a store does.
@@ -165,7 +174,7 @@ impl<'a> Weaver<'a> {
     }
 
     fn copy_or_fill(&mut self, out: &mut Printer, stmt: &Stmt, to: &Expr) -> Result<bool> {
-        let hold = self.classes.block(to, self.check.pair);
+        let hold = self.classes.block(to, self.analysis.pair);
         if hold == Hold::Value {
             return Ok(false);
         }
@@ -247,17 +256,11 @@ impl<'a> Weaver<'a> {
         Ok((text, self.classes.hold(Node::Result(id), target.result), target.result))
     }
 
-    /// Whether a function with no body gives a number that depends on nothing but values and arrays of known size.
+    /// Whether a call is [pure](External::is_pure), and has no pointers to follow in the arrays that it is given.
     fn is_pure(&self, external: &External, args: &[Expr]) -> bool {
-        let is_bounded = |(at, arg): (usize, &Expr)| {
-            let has_pointers =
-                self.classes.flow.all_cells(arg).iter().any(|it| matches!(it, Node::Cells(_, Ty::Pointer)));
-            let is_array =
-                external.read_only.get(at) == Some(&true) && matches!(external.bytes.get(at), Some(Some(_)));
-            arg.ty != Ty::Pointer || (is_array && !has_pointers)
-        };
-        let gives_number = external.result.is_integer() || external.result.is_floating();
-        !external.in_library && gives_number && args.iter().enumerate().all(is_bounded)
+        let mut cells =
+            args.iter().filter(|arg| arg.ty == Ty::Pointer).flat_map(|arg| self.classes.flow.all_cells(arg));
+        external.is_pure(args) && !cells.any(|class| matches!(class, Node::Cells(_, Ty::Pointer)))
     }
 
     fn uninterpreted_call(
@@ -269,15 +272,13 @@ impl<'a> Weaver<'a> {
     ) -> Result<String> {
         let mut prints = Vec::new();
         for (at, arg) in args.iter().enumerate() {
-            prints.push(
-                match external.bytes.get(at).and_then(Option::as_ref).filter(|_| arg.ty == Ty::Pointer) {
-                    Some(bytes) => {
-                        let (cells, bytes) = (out.argument(self, arg)?, out.argument(self, bytes)?);
-                        (format!("lc_digest({cells}, {bytes}, {})", out.site(&arg.loc)), Ty::Pointer)
-                    }
-                    None => (self.print(out, arg)?, arg.ty),
-                },
-            );
+            prints.push(match external.bytes_of(at).filter(|_| arg.ty == Ty::Pointer) {
+                Some(bytes) => {
+                    let (cells, bytes) = (out.argument(self, arg)?, out.argument(self, bytes)?);
+                    (format!("lc_digest({cells}, {bytes}, {})", out.site(&arg.loc)), Ty::Pointer)
+                }
+                None => (self.print(out, arg)?, arg.ty),
+            });
         }
         Ok(self.function_of(out, &external.name, false, &prints, external.result, loc))
     }
@@ -291,9 +292,9 @@ impl<'a> Weaver<'a> {
         yes: &[Stmt],
         no: &[Stmt],
     ) -> Result<()> {
-        let (live, assigned) = (&self.classes.live, self.classes.assigned(stmt));
+        let (live, assigned) = (&self.classes.live, assigned(out.program(), stmt.as_block()));
         let (restored, merged) =
-            (&assigned & &(live.before(stmt) | live.after(stmt)), &assigned & live.after(stmt));
+            (&assigned & &(live.inside(stmt) | live.after(stmt)), &assigned & live.after(stmt));
         let (before, after) = (out.fresh("before"), out.fresh("after"));
         out.open("");
         for &var in &restored {

@@ -6,7 +6,7 @@ mod theorem;
 use std::fs;
 
 use super::matching::Matching;
-use super::{diagnosis, with_checker};
+use super::{explain, with_checker};
 use crate::kernel;
 use crate::options::{Algorithm, Options, Tuned};
 use crate::run::{Case, Ending, Runner, Tier, UNCAPPED};
@@ -34,9 +34,7 @@ fn violations(
             assert!(matches!(outcome.ending, Ending::Passed | Ending::Failed), "{outcome:?}\n{reference}");
             Ok(outcome.records.first().map(|record| {
                 assert_eq!(record.kind(), "violation", "{record:?}\n{reference}");
-                diagnosis::explain(checker.reference, checker.operations, &executable.sites, record)
-                    .unwrap()
-                    .1
+                explain::explain(checker.reference, checker.operations, &executable.sites, record).unwrap().1
             }))
         };
         points.iter().map(at).collect()

@@ -1,4 +1,4 @@
-//! A convex set of states comes in; a table for `runtime/order_faces.c` goes out.
+//! A convex set of states comes in; a table for `runtime/order/faces.c` goes out.
 //!
 //! A face of a skewed tile is a thin slab that lies along no axis. Each direction in which the set is thin becomes
 //! an outer coordinate, so the innermost one runs along the face, and its rows are long.

@@ -13,7 +13,7 @@
 
 mod faces;
 mod legality;
-mod live;
+
 mod nest;
 mod skeleton;
 mod surface;
@@ -24,15 +24,15 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
 
 use legality::{Piece, States, later};
-use live::{After, changed};
+
 use nest::Nest;
 use skeleton::Skeleton;
 
-use super::matching::Operations;
 use super::objects::Objects;
+use super::operations::Operations;
 use super::reference::Reference;
-use crate::flow::maybe_unset;
-use crate::ir::{Expr, Stmt, StmtKind, VarId, walk};
+use crate::flow::{Liveness, maybe_unset};
+use crate::ir::{Expr, Function, Stmt, StmtKind, Uses, VarId, walk};
 use crate::model;
 use crate::options::Tuned;
 use crate::poly::{self, Dim, Set, Val};
@@ -225,9 +225,8 @@ impl<'a> Known<'a> {
     /// The deepest first, so a nest comes before those in it, and of those the simplest, as a full tile is.
     fn candidates(&self) -> Vec<Candidate<'a>> {
         let (kernel, mut found) = (&self.reference.pair.transformed, Vec::new());
-        for id in kernel.program.reachable(kernel.entry) {
-            let body = &kernel.program.function(id).body;
-            self.collect(body, &After::Nothing, &[], &maybe_unset(&kernel.program, body), &mut found);
+        for (_, Function { body, .. }) in kernel.functions() {
+            self.collect(body, &Liveness::of(body), &[], &maybe_unset(&kernel.program, body), &mut found);
         }
         found.sort_by_key(|candidate| (Reverse(candidate.depth), candidate.operations));
         found
@@ -237,22 +236,21 @@ impl<'a> Known<'a> {
     fn collect(
         &self,
         block: &'a [Stmt],
-        after: &After,
+        live: &Liveness,
         outer: &[*const Stmt],
         unset: &BTreeSet<VarId>,
         found: &mut Vec<Candidate<'a>>,
     ) -> usize {
-        let depths = block.iter().enumerate().map(|(at, stmt)| {
-            let after = After::Block(&block[at + 1..], after);
+        let depths = block.iter().map(|stmt| {
             let StmtKind::Loop(repeat) = &stmt.kind else {
                 let inner =
-                    stmt.blocks().into_iter().map(|inner| self.collect(inner, &after, outer, unset, found));
+                    stmt.blocks().into_iter().map(|inner| self.collect(inner, live, outer, unset, found));
                 return inner.fold(usize::from(self.operations.get(stmt).is_some()), usize::max);
             };
             let around = [outer, &[std::ptr::from_ref(stmt)]].concat();
-            let depth = self.collect(&repeat.body, &After::Turn(repeat, &after), &around, unset, found);
-            let nest = std::slice::from_ref(stmt);
-            if depth > 1 && !changed(nest).into_iter().any(|var| after.reads(var)) {
+            let depth = self.collect(&repeat.body, live, &around, unset, found);
+            let nest = stmt.as_block();
+            if depth > 1 && Uses::of(nest).renewed().is_disjoint(live.after(stmt)) {
                 let mut operations = 0;
                 walk(nest, &mut |stmt| operations += usize::from(self.operations.get(stmt).is_some()));
                 found.push(Candidate {

@@ -5,13 +5,14 @@
 //! it visits every origin, not only the multiples of the step. `legality` makes up for that.
 
 use super::Known;
-use super::live::{After, changed, reads_first};
+use crate::flow::{Liveness, Registers};
 use crate::ir::{
-    BinaryOp, Block, CompareOp, Expr, ExprKind, Home, Loop, Program, Pure, Stmt, StmtKind, Ty, VarId, walk,
+    BinaryOp, Block, CompareOp, Expr, ExprKind, Home, Loop, Program, Pure, Stmt, StmtKind, Ty, Uses, VarId,
+    edit, walk_exprs, walk_mut,
 };
 use crate::model::{Leaf, Statement};
-use crate::order::matching::{Form, Operation, Way};
-use crate::order::pattern::{Constant, Holds, may_trap};
+use crate::order::operations::{Form, Operation, Way};
+use crate::order::pattern::{Constant, Holds};
 use crate::poly::PwAff;
 
 pub struct Skeleton<'a> {
@@ -39,18 +40,17 @@ impl<'a> Skeleton<'a> {
         program.var_mut(sink).home = Home::Memory;
         let (block, parameters, relaxed, ways) = Default::default();
         let mut skeleton = Skeleton { program, block, parameters, relaxed, ways };
-        let mut block = skeleton.control(known, std::slice::from_ref(nest), sink)?;
-        let inner = changed(&block);
+        let mut block = skeleton.control(known, nest.as_block(), sink)?;
+        let inner = Uses::of(&block).renewed();
         skeleton.name_products(&mut block, &inner);
-        skeleton.relax(&mut block, &After::Nothing, &inner)?;
+        skeleton.relax(&mut block, &inner)?;
         let mut mentioned: Vec<VarId> = skeleton.relaxed.iter().map(|&(_, step)| step).collect();
-        let steps = mentioned.clone();
-        walk(&block, &mut |stmt| {
-            stmt.exprs().iter().for_each(|expr| expr.walk(&mut |e| mentioned.extend(e.as_var())))
-        });
+        let mut needed = Liveness::of(&block).on_entry;
+        needed.extend(&mentioned);
+        walk_exprs(&block, &mut |e| mentioned.extend(e.as_var()));
         for var in mentioned {
             let is_new = skeleton.parameters.iter().all(|(known, _)| *known != var);
-            if is_new && (steps.contains(&var) || reads_first(&block, var)) {
+            if is_new && needed.contains(&var) {
                 skeleton.parameters.push((var, skeleton.program.mention(var, &nest.loc)));
             }
         }
@@ -86,7 +86,7 @@ impl<'a> Skeleton<'a> {
                 _ => return None,
             };
             let stmt = Stmt::new(kind, &stmt.loc);
-            if stmt.exprs().iter().any(|expr| expr.any(&may_trap)) {
+            if stmt.exprs().iter().any(|expr| expr.may_trap()) {
                 return None;
             }
             copy.push(stmt);
@@ -102,7 +102,7 @@ impl<'a> Skeleton<'a> {
         Some(Expr::new(marker, Ty::DOUBLE, &operation.loc))
     }
 
-    fn name_products(&mut self, block: &mut Block, inner: &[VarId]) {
+    fn name_products(&mut self, block: &mut Block, inner: &Registers) {
         let is_fixed = |e: &Expr| is_word(e.ty) && e.as_var().is_none_or(|var| !inner.contains(&var));
         let mut name = |e: &mut Expr| {
             let ExprKind::Binary(BinaryOp::Mul, a, b) = &e.kind else { return };
@@ -119,33 +119,26 @@ impl<'a> Skeleton<'a> {
             }
             e.kind = ExprKind::Var(var);
         };
-        crate::ir::walk_mut(block, &mut |stmt| {
-            stmt.exprs_mut().into_iter().for_each(|e| e.rewrite(&mut name))
-        });
+        edit::rewrite(block, &mut name);
     }
 
-    fn relax(&mut self, block: &mut [Stmt], after: &After, inner: &[VarId]) -> Option<()> {
-        let mut rest = block;
-        while let Some((stmt, later)) = rest.split_first_mut() {
-            let after = After::Block(later, after);
-            if let StmtKind::Loop(repeat) = &mut stmt.kind {
-                let original = repeat.clone();
-                self.relax(&mut repeat.body, &After::Turn(&original, &after), inner)?;
-                if let Some(stride) = Stride::of(&original).filter(|stride| !inner.contains(&stride.step)) {
-                    // Nothing may pass from one turn to the next, nor out of the loop: turns will be added.
-                    let next = After::Turn(&original, &after);
-                    let carries = |&var: &VarId| var == stride.origin || next.reads(var);
-                    if changed(&original.body).iter().any(carries) || after.reads(stride.origin) {
-                        return None;
-                    }
-                    self.visit_every_origin(repeat, &stride);
-                }
-            } else {
-                stmt.blocks_mut().into_iter().try_for_each(|block| self.relax(block, &after, inner))?;
+    /// `None` if a loop that steps by a register cannot be relaxed.
+    fn relax(&mut self, block: &mut [Stmt], inner: &Registers) -> Option<()> {
+        let (live, mut can) = (Liveness::of(block), true);
+        walk_mut(block, &mut |stmt| {
+            let (at_test, after) = (live.inside(stmt), live.after(stmt));
+            if let StmtKind::Loop(repeat) = &mut stmt.kind
+                && let Some(stride) = Stride::of(repeat).filter(|stride| !inner.contains(&stride.step))
+            {
+                // Nothing may pass from one turn to the next, nor out of the loop: turns will be added.
+                let changed = Uses::of(&repeat.body).renewed();
+                can &= changed.is_disjoint(at_test)
+                    && !changed.contains(&stride.origin)
+                    && !after.contains(&stride.origin);
+                self.visit_every_origin(repeat, &stride);
             }
-            rest = later;
-        }
-        Some(())
+        });
+        can.then_some(())
     }
 
     fn visit_every_origin(&mut self, repeat: &mut Loop, stride: &Stride) {
@@ -156,7 +149,7 @@ impl<'a> Skeleton<'a> {
         let origin = Expr::binary(stride.op, first, count.clone());
         let substitute = |expr: &mut Expr| *expr = expr.substituted(stride.origin, &origin);
         substitute(&mut repeat.condition);
-        crate::ir::walk_mut(&mut repeat.body, &mut |stmt| stmt.exprs_mut().into_iter().for_each(substitute));
+        walk_mut(&mut repeat.body, &mut |stmt| stmt.exprs_mut().into_iter().for_each(substitute));
         let set = |value| Stmt::new(StmtKind::Assign(counter, value), &loc);
         repeat
             .init

@@ -1,0 +1,157 @@
+//! A race in; a sentence on how to be rid of it, where that is clear, out.
+
+use super::access::{ATOMIC, CALLER, WRITES};
+use super::checker::Checker;
+use super::party::{Party, Step};
+use crate::ir::{Clause, Construct, Reduce};
+use crate::parallel::Work;
+use crate::run::Record;
+
+pub fn cure(checker: &Checker, record: &Record, parties @ [first, second]: &[Party; 2]) -> Option<String> {
+    let outermost = || parties.iter().filter_map(|party| party.path.first());
+    let with =
+        |test: fn(&Clause) -> bool| outermost().find(|step| step.place.directive.clauses.iter().any(test));
+    let siblings = match outermost().collect::<Vec<_>>()[..] {
+        [a, b]
+            if std::ptr::eq(a.place, b.place)
+                && (a.instance == b.instance
+                    || !a.place.iterators.is_empty() && a.place.kind == Work::Task) =>
+        {
+            Some((a, b))
+        }
+        _ => None,
+    };
+    let is_atomic = |party: &Party| party.access.flags & ATOMIC != 0;
+    if first.locked && second.locked {
+        return Some(match is_atomic(first) || is_atomic(second) {
+            true => "an atomic access and a locked one do not exclude each other: protect both in the same way".to_owned(),
+            false if outermost().any(|step| step.place.directive.has(&Construct::Teams)) => "a lock or `critical` does not exclude other teams: use `atomic` or `reduction`".to_owned(),
+            false => "they hold different locks, or are in critical sections with different names: use one for both".to_owned(),
+        });
+    }
+    if let Some((loc, text)) =
+        parties.iter().find_map(|party| party.access.masked.as_ref().filter(|_| party.is_in(Work::Threads)))
+    {
+        return Some(format!(
+            "`{text}` at line {} has no barrier: add `#pragma omp barrier` between the two accesses, or use `single`",
+            loc.line
+        ));
+    }
+    if let Some((a, b)) =
+        siblings.filter(|(a, _)| a.place.kind != Work::Task || !a.place.directive.has(&Construct::Task))
+    {
+        return for_siblings(checker, record, parties, a, b);
+    }
+    if let Some(step) = with(|clause| matches!(clause, Clause::Nowait)) {
+        return Some(format!(
+            "remove `nowait` at line {}, or add a barrier between the two accesses",
+            step.place.loc.line
+        ));
+    }
+    if let Some(step) = with(|clause| matches!(clause, Clause::Nogroup)) {
+        return Some(format!("remove `nogroup` at line {}", step.place.loc.line));
+    }
+    let tasks = outermost().filter(|step| step.place.kind == Work::Task).count();
+    let nested = parties
+        .iter()
+        .any(|party| party.path.iter().filter(|step| step.place.kind == Work::Task).count() > 1);
+    let cure = match tasks {
+        0 if second.number == CALLER
+            || (first.is_in(Work::PosixThread) != second.is_in(Work::PosixThread)) =>
+        {
+            "join the thread first, or hold one mutex at both accesses"
+        }
+        0 if first.locked != second.locked => "only one of them is protected: protect both in the same way",
+        0 if first.is_in(Work::PosixThread) => {
+            "hold one mutex at both accesses, or put a barrier between them"
+        }
+        0 => return None,
+        _ if outermost().any(|step| step.place.directive.has(&Construct::CilkSpawn)) => {
+            "add `cilk_sync` between the spawn and the second access"
+        }
+        _ if nested => {
+            "`taskwait` and `depend` order children, not their descendants: use `taskgroup`, or let each task wait for its own"
+        }
+        1 => "add `#pragma omp taskwait` between the task and the second access",
+        _ => "order the two tasks with `depend` clauses, `out` for one that writes",
+    };
+    Some(cure.to_owned())
+}
+
+/// For two threads, iterations or lanes of one construct.
+fn for_siblings(
+    checker: &Checker,
+    record: &Record,
+    [first, second]: &[Party; 2],
+    a: &Step,
+    b: &Step,
+) -> Option<String> {
+    let (array, directive) = (record.text("array"), &a.place.directive);
+    let is_scalar = record.int("scalar") != 0;
+    let is_openmp = directive.text.contains("omp");
+    if first.locked != second.locked {
+        return Some("only one of them is protected: protect both in the same way".to_owned());
+    }
+    let accesses = || {
+        checker.accesses.iter().filter(|it| {
+            it.function == second.access.function
+                && it.nodes.iter().any(|node| second.access.nodes.contains(node))
+        })
+    };
+    if a.place.kind == Work::Threads
+        && !is_scalar
+        && first.access.loc.line == second.access.loc.line
+        && !checker.asks_threads
+    {
+        return Some("every thread runs this statement: if a loop round it is meant to be shared out, add `for` to the directive".to_owned());
+    }
+    match &second.access.reduces {
+        Some(op) if is_openmp && accesses().all(|it| it.reduces.as_ref() == Some(op)) => {
+            let item = if is_scalar { array.to_owned() } else { format!("{array}[:length]") };
+            return Some(format!("add `reduction({}: {item})`, or make the update `atomic`", symbol(op)));
+        }
+        _ if is_openmp && is_scalar && accesses().next().is_some_and(|it| it.flags & WRITES != 0) => {
+            let keeps = if a.place.kind == Work::Threads {
+                String::new()
+            } else {
+                format!(", or `lastprivate({array})` if its last value is used")
+            };
+            return Some(format!("add `private({array})`{keeps}"));
+        }
+        _ => {}
+    }
+    let distance = (a.values[0] - b.values[0]).abs();
+    let is_ordered = directive
+        .clauses
+        .iter()
+        .find_map(|clause| if let Clause::Ordered(depth) = clause { Some(depth) } else { None });
+    match (a.place.kind, is_ordered) {
+        (Work::Lanes, _) if distance > 1 && is_openmp => {
+            Some(format!("the iterations are {distance} apart, so `safelen` may be at most that"))
+        }
+        (Work::Iterations, Some(Some(_))) => Some(
+            "add a `sink` for the earlier iteration before the access, and keep `source` after it".to_owned(),
+        ),
+        (Work::Iterations, None) if !is_scalar => Some(
+            "the loop carries this dependence, so its iterations cannot run in parallel as they are"
+                .to_owned(),
+        ),
+        (Work::Iterations, Some(None)) => Some("move both accesses into the `ordered` region".to_owned()),
+        _ => None,
+    }
+}
+
+fn symbol(op: &Reduce) -> &str {
+    match op {
+        Reduce::Add => "+",
+        Reduce::Mul => "*",
+        Reduce::Min => "min",
+        Reduce::Max => "max",
+        Reduce::BitAnd => "&",
+        Reduce::BitOr => "|",
+        Reduce::BitXor => "^",
+        Reduce::And => "&&",
+        Reduce::Or => "||",
+        Reduce::Declared(name) => name,
+    }
+}

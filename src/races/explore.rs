@@ -1,0 +1,94 @@
+//! Chooses the teams, schedules and data that a kernel must be run with, from what it depends on.
+
+use super::checker::Checker;
+use super::search::{Found, Search, Variant};
+use crate::parallel::Deal::*;
+use crate::parallel::Team;
+use crate::parallel::Turns::*;
+use crate::run::Data;
+use crate::verdict::{Result, Status, Verdict};
+
+/// Between them, they part nearly any two iterations.
+const TEAMS: [Team; 9] = [
+    Team::new(2, InTurn, Forward),
+    Team::new(3, InBlocks, Backward),
+    Team::new(3, InTurn, Forward),
+    Team::new(4, AtRandom, Forward),
+    Team::new(5, InTurn, Backward),
+    Team::new(6, InBlocks, Forward),
+    Team::new(7, InTurn, Forward),
+    Team::new(8, AtRandomAgain, Backward),
+    Team::new(33, InTurn, Forward),
+];
+
+/// For threads that wait for each other by hand, which needs iterations and sections to run side by side.
+const WAITING_TEAMS: [Team; 4] = [
+    Team::new(8, InTurn, Interleaved),
+    Team::new(2, InTurn, Interleaved),
+    Team::new(3, InTurn, Backward),
+    Team::new(5, InTurn, Forward),
+];
+
+/// What is tried after [`Data::Mixed`].
+const MORE_DATA: [Data; 5] = [Data::Ties, Data::Positive, Data::Negative, Data::Huge, Data::Special];
+
+/// Runs as many variants as the program needs, and notes in `verdict` how far they reach.
+pub fn explore(search: &mut Search, checker: &Checker, verdict: &mut Verdict) -> Result<Option<Found>> {
+    let waits = checker.accesses.iter().any(|access| access.waits > 0);
+    let team = if waits || checker.spins { WAITING_TEAMS[0] } else { Team::new(2, ToFirst, Forward) };
+    let has_data = checker.is_random || !checker.inputs.is_empty();
+    let mut base = Variant {
+        team,
+        data: has_data.then_some(Data::Mixed),
+        trust: if waits { 2 } else { 0 },
+        both: false,
+    };
+    // If no race appears with both arms of every guard taken, then none can for any data.
+    let has_guards = checker.branches.iter().any(|branch| branch.is_guard);
+    search.seen.guards_cleared =
+        has_guards && !waits && search.run(&[Variant { both: true, ..base }], 1.0)?.is_none();
+    base.both =
+        search.seen.guards_cleared && !checker.data_steers && !checker.asks_threads && !search.seen.was_bound;
+    if !base.both
+        && let Some(found) = search.run(&[base], 1.0)?
+    {
+        return Ok(Some(found));
+    }
+    let mut more = Vec::new();
+    if checker.is_random || (has_data && !base.both) {
+        more.extend(MORE_DATA.map(|kind| Variant { data: Some(kind), ..base }));
+        verdict.sampled = checker.inputs.clone();
+        verdict.sampled.extend(checker.is_random.then(|| "random numbers".to_owned()));
+    }
+    let teams = if waits || checker.spins { &WAITING_TEAMS[1..] } else { &TEAMS[..] };
+    if waits || checker.asks_threads || search.seen.was_bound {
+        more.extend(teams.iter().map(|&team| Variant { team, ..base }));
+        verdict.scope.push(
+            "what depends on the thread is free of races with teams of 2 to 8, under the schedules tried"
+                .to_owned(),
+        );
+    } else {
+        verdict.scope.push("free of races under every schedule and number of threads".to_owned());
+    }
+    if let Some(found) = search.run(&more, 0.1)? {
+        return Ok(Some(found));
+    }
+    // A value that is read under a lock, but not waited for, may have ordered things only by luck.
+    let waited = |level| {
+        search.seen.waited.iter().map(|&at| &checker.accesses[at]).find(|access| access.waits == level)
+    };
+    if let Some(wait) = waited(1) {
+        verdict
+            .scope
+            .push(format!("the wait at {} is taken to order what it ordered in these runs", wait.loc));
+    }
+    let Some(read) = waited(2) else { return Ok(None) };
+    let found = search.run(&WAITING_TEAMS.map(|team| Variant { team, trust: 1, ..base }), 0.15)?;
+    Ok(found.map(|Found { mut findings, .. }| {
+        for finding in &mut findings {
+            finding.message = format!("only a value that is read under a lock, or atomically, stands in the way of {}", finding.message);
+            finding.notes.insert(0, format!("in the schedules that were tried the read at {} put the accesses in order; whether it always does is not known", read.loc));
+        }
+        Found { status: Status::Inconclusive, findings }
+    }))
+}

@@ -1,0 +1,35 @@
+//! The kinds of real numbers that `runtime/core/data.c` fills inputs with.
+
+/// As `enum lc_data`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Data {
+    Mixed,
+    Positive,
+    Negative,
+    Ties,
+    Huge,
+    Tiny,
+    Wide,
+    Special,
+}
+
+impl Data {
+    /// Each one's position is its number.
+    pub const ALL: [Data; 8] = {
+        use Data::*;
+        [Mixed, Positive, Negative, Ties, Huge, Tiny, Wide, Special]
+    };
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Data::Mixed => "random data",
+            Data::Positive => "positive data",
+            Data::Negative => "negative data",
+            Data::Ties => "small whole numbers",
+            Data::Huge => "huge numbers",
+            Data::Tiny => "tiny numbers",
+            Data::Wide => "numbers of very different magnitudes",
+            Data::Special => "data with zeros, infinities and NaNs",
+        }
+    }
+}
