@@ -113,3 +113,10 @@ pub(crate) fn positive(text: &str) -> Result<f64, String> {
         .filter(|number| (1e-9..1e9).contains(number))
         .ok_or(format!("`{text}` is not a positive number"))
 }
+
+impl Options {
+    /// Whether some `--size` names it.
+    pub(crate) fn gives_size(&self, name: &str) -> bool {
+        self.sizes.iter().flatten().any(|(size, _)| size == name)
+    }
+}

@@ -1,7 +1,7 @@
 //! Two programs brought to one calling convention, which is all that the engines know of them.
 
 use crate::ir::{Expr, Function, FunctionId, Loc, Program, Stmt, Type, VarId, holds};
-use crate::verdict::Sizes;
+use crate::verdict::{Finding, Sizes};
 
 /// What to compare: the entry of each kernel takes exactly the inputs of the interface.
 #[derive(Clone, Debug)]
@@ -11,6 +11,10 @@ pub struct Pair {
     pub transformed: Kernel,
     /// Sentences for the verdict's scope: which region this is, which sizes are constants.
     pub scope: Vec<String>,
+    /// What the kernels leave unshown. If there is any, a pass is `inconclusive`.
+    pub doubts: Vec<Finding>,
+    /// Added to each finding, if the kernels are not simply the user's code run once.
+    pub notes: Vec<String>,
 }
 
 /// A program and where to start it.
@@ -68,6 +72,12 @@ pub enum Side {
 }
 
 impl Pair {
+    /// With no inputs yet.
+    pub fn new(reference: Kernel, transformed: Kernel) -> Pair {
+        let (interface, scope, doubts, notes) = Default::default();
+        Pair { interface, reference, transformed, scope, doubts, notes }
+    }
+
     pub fn kernel(&self, side: Side) -> &Kernel {
         match side {
             Side::Reference => &self.reference,

@@ -11,9 +11,9 @@
 //! | a group that is repeated, and each repeat | `(GROUP7, (...))`, `(AGAIN7)` |
 //! | `a ?: b`, `__int128` | `a ? SAME : b`, `long long long` |
 
+use super::lexer::{Kind, is_specifier, unescape};
 use super::pragma::{self, Arguments, Pragma};
-use super::prune::is_specifier;
-use super::token::{File, Kind, Place, Token, closing, unescape};
+use super::token::{File, Place, Token, closing};
 use super::{limits, source};
 use crate::ir::Construct;
 use crate::verdict::{Finding, Result};

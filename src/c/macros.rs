@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+use super::lexer::{Kind, Lexer};
 use super::preprocess::Expanded;
-use super::token::{Kind, Lexer};
+use super::{lower, parse};
 use crate::ir::Program;
 
 /// A longer expansion is no size.
@@ -28,7 +29,11 @@ pub fn integers(defines: &[(&str, &str)], sources: &HashMap<String, String>) -> 
     let value = |name| {
         let mut text = String::new();
         expand(name, &bodies, &mut text)?;
-        super::expression(&text, &Program::default(), &[]).ok()?.as_int()?.try_into().ok()
+        lower::expression(&parse::expression(&text).ok()?, &Program::default(), &[])
+            .ok()?
+            .as_int()?
+            .try_into()
+            .ok()
     };
     let used = bodies.keys().filter(|name| used.contains(*name));
     used.filter_map(|name| Some((name.to_string(), value(name)?))).collect()

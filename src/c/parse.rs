@@ -10,9 +10,10 @@ use lang_c::driver::{Config, SyntaxError, parse_preprocessed};
 use lang_c::span::Span;
 
 use super::dialect::{self, Respelled, Writer};
+use super::lexer::{Kind, is_specifier};
 use super::pragma::Pragma;
 use super::preprocess::cxx;
-use super::token::{self, File, Kind, Place, Token, Tokens};
+use super::token::{self, File, Place, Token, Tokens};
 use super::{limits, prune};
 use crate::ir::Loc;
 use crate::session::{STACK_BYTES, Session};
@@ -22,7 +23,6 @@ type Parsed = Result<TranslationUnit, SyntaxError>;
 
 pub struct Tree {
     pub unit: TranslationUnit,
-
     respelled: Respelled,
     files: Vec<File>,
 }
@@ -50,9 +50,7 @@ pub fn file(session: &Session, tokens: Tokens, path: &Path) -> Result<Tree> {
         let mut respelled = writer.output;
         let whole = Loc { file: path.to_string_lossy().into(), ..Loc::default() };
         let error = match parse_in_time(session, std::mem::take(&mut respelled.text), &whole)? {
-            Ok(unit) => {
-                return Ok(Tree { unit, respelled, files: tokens.files });
-            }
+            Ok(unit) => return Ok(Tree { unit, respelled, files: tokens.files }),
             Err(error) => error,
         };
         match ends.partition_point(|&end| end <= error.offset) {
@@ -147,9 +145,9 @@ fn refusal(error: &SyntaxError, respelled: &Respelled, tokens: &Tokens) -> Stop 
         return finding.note("look for a missing `}`, `)` or `;`").refuse();
     }
     let is_name =
-        |word: &str| word.starts_with(|c: char| c.is_alphabetic() || c == '_') && !prune::is_specifier(word);
+        |word: &str| word.starts_with(|c: char| c.is_alphabetic() || c == '_') && !is_specifier(word);
     let starts_statement =
-        at >= 2 && (matches!(text(at - 2), ";" | "{" | "}" | "(" | ",") || prune::is_specifier(text(at - 2)));
+        at >= 2 && (matches!(text(at - 2), ";" | "{" | "}" | "(" | ",") || is_specifier(text(at - 2)));
     if starts_statement
         && here.line == before.line
         && is_name(text(at - 1))
@@ -181,7 +179,7 @@ fn cxx_token<'t, 'a>(tokens: &'t Tokens<'a>) -> Option<&'t Token<'a>> {
         ("template", "<", _) | ("using", "namespace", _) | ("extern", "\"C\"", _) => true,
         ("namespace" | "class", _, "{") => three[1].kind == Kind::Word,
         ("std", ":", ":") | ("static_cast" | "reinterpret_cast", "<", _) => true,
-        (word, "&", _) => prune::is_specifier(word),
+        (word, "&", _) => is_specifier(word),
         _ => false,
     };
     let mut users = tokens.list.windows(3).filter(|three| !tokens.files[three[0].place.file as usize].system);

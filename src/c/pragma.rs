@@ -4,7 +4,8 @@
 
 use std::ops::Range;
 
-use super::token::{Kind, Token, closing, split};
+use super::lexer::Kind;
+use super::token::{Token, closing, split};
 use crate::ir::{Atomic, Construct};
 
 /// `a[low:length]` is respelled `a[SECTION(low, length)]`.
@@ -90,6 +91,12 @@ impl Pragma {
             _ => true,
         }
     }
+}
+
+/// Whether the construct must be followed by a loop.
+pub fn is_loop(construct: &Construct) -> bool {
+    use Construct::*;
+    matches!(construct, For | Loop | Simd | Ivdep | Taskloop | Distribute | CilkFor)
 }
 
 /// The construct that one word of a directive names.

@@ -6,7 +6,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::token::{Kind, Token, Tokens, closing};
+use super::lexer::{Kind, is_specifier};
+use super::token::{Token, Tokens, closing};
 
 /// A run of tokens to parse.
 pub struct Piece {
@@ -67,16 +68,6 @@ pub fn declared<'a>(tokens: &[Token<'a>]) -> Vec<&'a str> {
         at += 1;
     }
     names
-}
-
-/// Whether a word is a keyword that can start a declaration.
-pub fn is_specifier(word: &str) -> bool {
-    matches!(word, "void" | "char" | "short" | "int" | "long" | "float" | "double" | "signed" | "unsigned")
-        || matches!(
-            word,
-            "struct" | "union" | "enum" | "const" | "volatile" | "_Bool" | "_Complex" | "_Atomic"
-        )
-        || matches!(word, "typedef" | "static" | "extern" | "register" | "inline" | "typeof" | "__typeof__")
 }
 
 fn is_annotation(word: &str) -> bool {

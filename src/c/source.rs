@@ -8,8 +8,8 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::lexer::{Kind, Lexer};
 use super::limits;
-use super::token::{Kind, Lexer};
 use crate::ir::Loc;
 use crate::verdict::{Finding, Result};
 

@@ -113,6 +113,22 @@ impl Expr {
         Expr { kind: ExprKind::Select(test.into(), yes.into(), no.into()), ty, loc }
     }
 
+    /// As [`Expr::select`], but a minimum or maximum where it is exactly one.
+    pub fn choice(test: Expr, yes: Expr, no: Expr) -> Expr {
+        let picks_yes = match &test.kind {
+            ExprKind::Compare(op, a, b) if **a == yes && **b == no => Some(*op),
+            ExprKind::Compare(op, a, b) if **a == no && **b == yes => Some(op.mirrored()),
+            _ => None,
+        };
+        // On floating point, `<=` differs from `<` at zeros of opposite signs.
+        let op = match (picks_yes.filter(|_| yes.ty != Ty::Pointer), yes.ty.is_integer()) {
+            (Some(CompareOp::Lt), _) | (Some(CompareOp::Le), true) => BinaryOp::Min,
+            (Some(CompareOp::Gt), _) | (Some(CompareOp::Ge), true) => BinaryOp::Max,
+            _ => return Expr::select(test, yes, no),
+        };
+        Expr { ty: yes.ty, kind: ExprKind::Binary(op, yes.into(), no.into()), loc: test.loc }
+    }
+
     /// A function of our runtime, applied.
     pub fn runtime(function: &str, args: Vec<Expr>, ty: Ty, loc: &Loc) -> Expr {
         Expr::new(ExprKind::Apply(Pure::Runtime(function.into()), args), ty, loc)

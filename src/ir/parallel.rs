@@ -142,6 +142,8 @@ pub enum Depend {
 pub struct Transfer {
     pub to_device: bool,
     pub from_device: bool,
+    /// It copies even what is on the device already.
+    pub always: bool,
 }
 
 /// An item of a clause's list: a variable, or part of what it names, as in `a[i]` or `a[0:n]`.

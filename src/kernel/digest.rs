@@ -6,11 +6,11 @@ use std::collections::{BTreeMap, HashMap};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::mem::discriminant;
 
-use super::outer::static_inits;
+use super::program::static_inits;
 use crate::ir::{Block, Callee, Expr, ExprKind, FunctionId, Program, Stmt, StmtKind, Storage, Type, VarId};
 
 /// Which statements count.
-pub type Filter<'a> = &'a dyn Fn(&Stmt) -> bool;
+type Filter<'a> = &'a dyn Fn(&Stmt) -> bool;
 
 pub struct Digester<'a> {
     program: &'a Program,
@@ -83,7 +83,7 @@ impl<'a> Digester<'a> {
         hash((discriminant(&stmt.kind), own, target, exprs))
     }
 
-    pub fn expr(&mut self, expr: &Expr) -> u64 {
+    fn expr(&mut self, expr: &Expr) -> u64 {
         let own = match &expr.kind {
             ExprKind::Var(var) | ExprKind::Address(var) => self.var(*var),
             ExprKind::Function(id) => self.function(*id),

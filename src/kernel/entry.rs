@@ -1,73 +1,91 @@
-//! A subject and the plan for its outer variables in; a [`Kernel`] whose entry takes exactly the ports, out.
+//! A subject and the plan for its outer variables in; a function that takes exactly the ports, out.
 
 use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
 
-use super::outer::Outer;
-use super::ports::{Passing, Port};
-use super::{Kernel, Subject, inline};
+use super::ports::{Outer, Passing, Port};
+use super::program::reduced;
+use super::simplify::simplify;
+use super::subject::Subject;
 use crate::ir::edit::{self, declare};
 use crate::ir::{
-    Block, CompareOp, Expr, ExprKind, FunctionId, Home, Program, Stmt, StmtKind, Storage, Ty, Type, Uses,
-    Var, VarId,
+    Block, CompareOp, Expr, ExprKind, FunctionId, Home, Marker, Program, Stmt, StmtKind, Storage, Ty, Type,
+    Uses, Var, VarId,
 };
+use crate::pair::Kernel;
 use crate::session::Session;
 use crate::verdict::Result;
 
-/// The kernel, and the type of each port that the subject has, in terms of the entry's parameters.
-pub fn build(
-    session: &Session,
-    subject: Subject,
-    side: usize,
-    ports: &[Port],
-    private: &[Outer],
-) -> Result<(Kernel, Vec<Option<Type>>)> {
-    let mut program = subject.unit.program;
-    program.statics.clear();
-    let entry = called_once(&mut program, subject.entry);
-    let mut uses = Uses::deep(&program, &program.function(entry).body);
-    for outer in private {
-        let init = Uses::deep(&program, &outer.init);
-        uses.escaped.extend(init.escaped);
-        uses.stored.extend(init.stored.into_iter().filter(|&var| var != outer.var));
-    }
-    let mut builder = Builder {
-        program,
-        uses,
-        before: Vec::new(),
-        after: Vec::new(),
-        result: None,
-        values: HashMap::new(),
-        pointers: BTreeSet::new(),
-    };
-    let outers: BTreeSet<VarId> = ports
-        .iter()
-        .filter_map(|port| port.vars[side])
-        .chain(private.iter().map(|outer| outer.var))
-        .collect();
-    let body = &mut builder.program.function_mut(entry).body;
-    edit::remove(body, &|stmt| matches!(&stmt.kind, StmtKind::Declare(var, _) if outers.contains(var)));
-    let params: Vec<VarId> = ports.iter().map(|port| builder.receive(port, side)).collect();
-    builder.record_choices(ports, &params, side);
-    let mut definitions = Vec::new();
-    for outer in in_order(&builder.program, private) {
-        builder.define(outer, &mut definitions);
-    }
-    let mut program = builder.assemble(entry, params, definitions);
-    let ty = |port: &Port| port.vars[side].map(|var| program.var(var).declared.clone());
-    let mut types: Vec<Option<Type>> = ports.iter().map(ty).collect();
-    for (ty, port) in types.iter_mut().zip(ports).filter(|(_, port)| port.passing != Passing::Value) {
-        ty.take_if(|_| !matches!(port.ty, Type::Array(..)));
-    }
-    inline::simplify(session, &mut program, entry)?;
-    reach_from_helpers(&mut program, entry);
-    Ok((Kernel { program, entry }, types))
+/// A kernel that has not been simplified yet.
+pub struct Entry {
+    pub program: Program,
+    pub function: FunctionId,
+    /// The statements of the function that declare and initialise its private statics.
+    pub statics: Range<usize>,
+    /// The type of each port that the subject has, in terms of the function's parameters.
+    pub types: Vec<Option<Type>>,
 }
 
+impl Entry {
+    pub fn new(subject: Subject, side: usize, ports: &[Port], private: &[Outer]) -> Entry {
+        let mut program = subject.unit.program;
+        program.statics.clear();
+        let is_recursive =
+            Uses::deep(&program, &program.function(subject.entry).body).functions.contains(&subject.entry);
+        let function = if is_recursive { wrap(&mut program, subject.entry) } else { subject.entry };
+        let outers =
+            ports.iter().filter_map(|port| port.vars[side]).chain(private.iter().map(|outer| outer.var));
+        let mut builder = Builder::new(program, function, private);
+        undeclare(&mut builder.program.function_mut(function).body, &outers.collect());
+        let params: Vec<VarId> = ports.iter().map(|port| builder.receive(port, side)).collect();
+        builder.record_choices(ports, &params, side);
+        for outer in in_order(&builder.program, private) {
+            builder.define(outer);
+        }
+        let start = builder.before.len();
+        let statics = start..start + builder.statics.len() + builder.initialisers.len();
+        let program = builder.assemble(function, params);
+        let ty = |port: &Port| {
+            let is_shaped = port.passing == Passing::Value || matches!(port.ty, Type::Array(..));
+            port.vars[side].filter(|_| is_shaped).map(|var| program.var(var).declared.clone())
+        };
+        Entry { types: ports.iter().map(ty).collect(), program, function, statics }
+    }
+
+    pub fn finish(self, session: &Session) -> Result<Kernel> {
+        let mut kernel = Kernel { program: self.program, entry: self.function };
+        simplify(session, &mut kernel)?;
+        reach_from_helpers(&mut kernel.program, kernel.entry);
+        Ok(kernel)
+    }
+}
+
+/// A new function that only calls this one. It takes over the parameters, because the ports name them.
+pub fn wrap(program: &mut Program, function: FunctionId) -> FunctionId {
+    let mut entry = program.function(function).clone();
+    let names = edit::duplicate(program, entry.params.clone());
+    names.values().for_each(|&param| program.var_mut(param).storage = Storage::Automatic);
+    let inner = program.function_mut(function);
+    inner.params.iter_mut().for_each(|param| *param = names[param]);
+    rename(program, function, &names);
+    let loc = entry.loc.clone();
+    let args = entry.params.iter().map(|&param| program.mention(param, &loc)).collect();
+    let result = (entry.result != Ty::Void).then(|| program.temporary("result", entry.result, &loc));
+    entry.body = result.iter().map(|&result| declare(program, result)).collect();
+    entry.body.push(edit::call(function, args, result, &loc));
+    entry.body.push(Stmt::new(StmtKind::Return(result.map(|result| program.mention(result, &loc))), &loc));
+    program.add_function(entry)
+}
+
+#[derive(Default)]
 struct Builder {
     program: Program,
     uses: Uses,
-    /// What the entry runs first and last.
+    /// What the entry runs, in this order, around its body.
     before: Block,
+    statics: Block,
+    initialisers: Block,
+    locals: Block,
     after: Block,
     /// Where the returned value goes, and as what.
     result: Option<(Expr, Ty)>,
@@ -78,6 +96,22 @@ struct Builder {
 }
 
 impl Builder {
+    fn new(program: Program, entry: FunctionId, private: &[Outer]) -> Builder {
+        let mut uses = Uses::deep(&program, &program.function(entry).body);
+        uses.listed.extend(reduced(&program));
+        for outer in private {
+            let init = Uses::deep(&program, &outer.init);
+            uses.escaped.extend(init.escaped);
+            uses.stored.extend(init.stored.into_iter().filter(|&var| var != outer.var));
+        }
+        Builder { program, uses, ..Builder::default() }
+    }
+
+    /// Whether a value can stand for the variable.
+    fn is_steady(&self, var: VarId) -> bool {
+        !self.uses.changes(var) && !self.uses.listed.contains(&var)
+    }
+
     /// The parameter for a port.
     fn receive(&mut self, port: &Port, side: usize) -> VarId {
         let scalar = if port.passing == Passing::Value { port.ty.scalar() } else { None };
@@ -90,7 +124,7 @@ impl Builder {
             return param;
         };
         let Var { home, declared, loc, .. } = self.program.var(var).clone();
-        let steady = !self.uses.changes(var) && !self.uses.listed.contains(&var);
+        let steady = self.is_steady(var);
         if port.passing == Passing::Address {
             self.pointers.insert(var);
             let pointer = self.program.var_mut(var);
@@ -141,11 +175,7 @@ impl Builder {
                     ]);
                     let test =
                         Expr::compare(CompareOp::Eq, pointer.clone(), self.program.mention(start, loc));
-                    value = Expr::new(
-                        ExprKind::Select(test.into(), Expr::int(at, Ty::INT, loc).into(), value.into()),
-                        Ty::INT,
-                        loc,
-                    );
+                    value = Expr::select(test, Expr::int(at, Ty::INT, loc), value);
                 }
             }
             self.after
@@ -194,10 +224,10 @@ impl Builder {
     }
 
     /// Declares a private variable, or replaces it by its value.
-    fn define(&mut self, outer: &Outer, definitions: &mut Block) {
+    fn define(&mut self, outer: &Outer) {
         let var = self.program.var(outer.var);
         let is_scalar = var.declared.scalar().is_some() || var.home != Home::Memory;
-        let steady = |var: VarId| !self.uses.changes(var) && !self.uses.listed.contains(&var);
+        let steady = |var: VarId| self.is_steady(var);
         if let Some(value) = outer.value().filter(|_| is_scalar && steady(outer.var)) {
             let mut mentioned = Uses::default();
             mentioned.value(value);
@@ -208,12 +238,14 @@ impl Builder {
                 return;
             }
         }
-        // The initialiser of one static can hold the address of any other.
-        let declarations =
-            if var.storage == Storage::Automatic { &mut *definitions } else { &mut self.before };
-        declarations.push(declare(&self.program, outer.var));
-        if outer.incoming || var.storage == Storage::Thread {
-            definitions.extend(outer.init.iter().cloned());
+        let declaration = declare(&self.program, outer.var);
+        let init = outer.init.iter().filter(|_| outer.incoming || var.storage == Storage::Thread).cloned();
+        if var.storage == Storage::Automatic || outer.replayed {
+            self.locals.extend([declaration].into_iter().chain(init));
+        } else {
+            // The initialiser of one static can hold the address of any other.
+            self.statics.push(declaration);
+            self.initialisers.extend(init);
         }
     }
 
@@ -236,7 +268,7 @@ impl Builder {
         }
     }
 
-    fn assemble(mut self, entry: FunctionId, params: Vec<VarId>, definitions: Block) -> Program {
+    fn assemble(mut self, entry: FunctionId, params: Vec<VarId>) -> Program {
         let mut program = std::mem::take(&mut self.program);
         let function = program.function_mut(entry);
         let mut body = std::mem::take(&mut function.body);
@@ -252,11 +284,15 @@ impl Builder {
             }
         });
         body.pop();
-        function.body = [std::mem::take(&mut self.before), definitions, body].concat();
+        let start = [&mut self.before, &mut self.statics, &mut self.initialisers, &mut self.locals];
+        function.body = start.into_iter().flat_map(std::mem::take).chain(body).collect();
         (function.params, function.result) = (params, Ty::Void);
         edit::rewrite_all(&mut program, &mut |expr| self.replace(expr));
         for function in &mut program.functions {
-            edit::remove(&mut function.body, &|stmt| matches!(stmt.kind, StmtKind::Marker(_)));
+            edit::remove(&mut function.body, &|stmt| match &stmt.kind {
+                StmtKind::Marker(marker) => !matches!(marker, Marker::Leave(_)),
+                _ => false,
+            });
             let is_gone = |var| self.values.get(&var).is_some_and(|value| value.as_var() != Some(var));
             edit::unlist(&mut function.body, &is_gone);
         }
@@ -264,29 +300,16 @@ impl Builder {
     }
 }
 
-/// The function itself, or a new one that calls it if it is recursive.
-fn called_once(program: &mut Program, function: FunctionId) -> FunctionId {
-    if !Uses::deep(program, &program.function(function).body).functions.contains(&function) {
-        return function;
-    }
-    // The new entry keeps the parameters, because the ports name them.
-    let mut entry = program.function(function).clone();
-    let names = edit::duplicate(program, entry.params.clone());
-    let inner = program.function_mut(function);
-    inner.params.iter_mut().for_each(|param| *param = names[param]);
-    edit::rename(&mut inner.body, &names);
-    for var in Uses::of(&entry.body).declared {
-        for extent in program.var_mut(var).declared.extents_mut() {
-            extent.rewrite(&mut edit::renaming(&names));
+/// Takes out the births and ends of variables that the entry will provide.
+fn undeclare(body: &mut Block, outers: &BTreeSet<VarId>) {
+    edit::splice(body, &mut |mut stmt, block| {
+        match &mut stmt.kind {
+            StmtKind::Declare(var, _) if outers.contains(var) => return,
+            StmtKind::Marker(Marker::Leave(vars)) => vars.retain(|var| !outers.contains(var)),
+            _ => {}
         }
-    }
-    let loc = entry.loc.clone();
-    let args = entry.params.iter().map(|&param| program.mention(param, &loc)).collect();
-    let result = (entry.result != Ty::Void).then(|| program.temporary("result", entry.result, &loc));
-    entry.body = result.iter().map(|&result| declare(program, result)).collect();
-    entry.body.push(edit::call(function, args, result, &loc));
-    entry.body.push(Stmt::new(StmtKind::Return(result.map(|result| program.mention(result, &loc))), &loc));
-    program.add_function(entry)
+        block.push(stmt);
+    });
 }
 
 /// The private variables, each after those that its type and initialiser mention.
@@ -325,13 +348,16 @@ fn reach_from_helpers(program: &mut Program, entry: FunctionId) {
             before.push(Stmt::new(StmtKind::Assign(register, program.mention(param, loc)), loc));
         }
     }
-    for id in helpers {
-        edit::rename(&mut program.function_mut(id).body, &names);
-    }
-    for var in uses.declared {
+    helpers.into_iter().for_each(|id| rename(program, id, &names));
+    program.function_mut(entry).body.splice(0..0, before);
+}
+
+/// Renames variables in a function's body, and in the types of its locals.
+fn rename(program: &mut Program, function: FunctionId, names: &HashMap<VarId, VarId>) {
+    edit::rename(&mut program.function_mut(function).body, names);
+    for var in Uses::of(&program.function(function).body).declared {
         for extent in program.var_mut(var).declared.extents_mut() {
-            extent.rewrite(&mut edit::renaming(&names));
+            extent.rewrite(&mut edit::renaming(names));
         }
     }
-    program.function_mut(entry).body.splice(0..0, before);
 }

@@ -5,11 +5,11 @@
 
 use std::collections::HashMap;
 
-use super::{Interface, Kernel, Role};
 use crate::ir::{
     BinaryOp, Callee, Expr, ExprKind, FunctionId, Home, LabelId, Loop, Stmt, StmtKind, Ty, UnaryOp, VarId,
     holds,
 };
+use crate::pair::{Interface, Kernel, Role};
 
 const MAX_DEPTH: usize = 2000;
 
@@ -156,7 +156,7 @@ impl Machine<'_> {
     fn block(&mut self, block: &[Stmt], visit: Visit) -> Option<Exit> {
         for stmt in block {
             self.fuel = self.fuel.checked_sub(1)?;
-            if self.seeking.is_some() && !self.is_sought(std::slice::from_ref(stmt)) {
+            if self.seeking.is_some() && !self.is_sought(stmt.as_block()) {
                 continue;
             }
             match self.stmt(stmt, visit)? {

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::choose::{main, roots};
+use super::program::{main, roots};
 use crate::c::Unit;
-use crate::ir::{Function, FunctionId, VarId};
+use crate::ir::{Callee, Function, FunctionId, Program, Stmt, StmtKind, VarId, holds};
 
 /// A function of the user's, or a region that has been moved into a function with no parameters.
 #[derive(Clone)]
@@ -21,8 +21,6 @@ pub struct Subject {
     pub is_one_file: bool,
     /// It comes from an annotation, so whatever the specification writes is a result.
     pub is_specified: bool,
-    /// It runs `main`, so nothing is an input.
-    pub is_program: bool,
 }
 
 /// Two subjects to compare, the reference first.
@@ -31,23 +29,41 @@ pub struct Choice {
     pub scope: Vec<String>,
 }
 
+/// A statement on the way from the start of a host to its region.
+pub enum Approach<'a> {
+    /// It runs before the region.
+    Before(&'a Stmt),
+    /// It is a loop around the region.
+    Around(&'a Stmt),
+}
+
 impl Subject {
     pub fn new(unit: Unit, entry: FunctionId, host: Option<FunctionId>) -> Subject {
         let (rivals, replayed) = Default::default();
-        Subject {
-            unit,
-            entry,
-            host,
-            rivals,
-            replayed,
-            is_one_file: false,
-            is_specified: false,
-            is_program: false,
-        }
+        Subject { unit, entry, host, rivals, replayed, is_one_file: false, is_specified: false }
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.unit.program
     }
 
     pub fn function(&self) -> &Function {
-        self.unit.program.function(self.entry)
+        self.program().function(self.entry)
+    }
+
+    /// The way to a region, in order. A function has none.
+    pub fn approach(&self) -> Vec<Approach<'_>> {
+        let enters = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Call { callee: Callee::Function(id), .. } if id == self.entry);
+        let mut way = Vec::new();
+        let mut next = self.host.map(|host| &self.program().function(host).body);
+        while let Some(block) = next {
+            let at = block.iter().position(|stmt| holds(stmt.as_block(), &enters)).unwrap_or(block.len());
+            way.extend(block[..at].iter().map(Approach::Before));
+            let Some(around) = block.get(at) else { break };
+            way.extend(matches!(around.kind, StmtKind::Loop(_)).then_some(Approach::Around(around)));
+            next = around.blocks().into_iter().find(|inner| holds(inner, &enters));
+        }
+        way
     }
 
     /// Where the program around the subject can start.

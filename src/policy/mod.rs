@@ -47,6 +47,10 @@ pub fn all(session: &Session, pairs: &[Pair], decide: Decide) -> Result<Verdict>
             other => other?,
         };
         extend(&mut verdict.scope, pair.scope.clone());
+        verdict.findings.iter_mut().for_each(|finding| finding.notes.extend_from_slice(&pair.notes));
+        if verdict.status == Status::Verified && !pair.doubts.is_empty() {
+            (verdict.status, verdict.findings) = (Status::Inconclusive, pair.doubts.clone());
+        }
         if verdict.status == Status::Verified {
             extend(&mut verdict.scope, assumptions(session, pair, verdict.engine));
         }
@@ -61,6 +65,10 @@ pub fn all(session: &Session, pairs: &[Pair], decide: Decide) -> Result<Verdict>
             (whole.status, whole.engine) = (verdict.status, verdict.engine);
         }
         whole.operations += verdict.operations;
+        let is_new = |new: &Finding| {
+            !whole.findings.iter().any(|old| (&old.message, old.line()) == (&new.message, new.line()))
+        };
+        verdict.findings.retain(is_new);
         whole.findings.extend(verdict.findings);
         extend(&mut whole.sizes, verdict.sizes);
         extend(&mut whole.sampled, verdict.sampled);

@@ -150,7 +150,7 @@ fn print(
 ) -> Result<(String, Tables)> {
     let mut tables = Tables::default();
     let (interface, reference) = (pair.interface.clone(), pair.reference.hollow());
-    let woven = Pair { interface, reference, transformed, scope: Vec::new() };
+    let woven = Pair { interface, ..Pair::new(reference, transformed) };
     let style = Style { metered: true, library_calls: true, ..Style::default() };
     let kernel = emit::kernel(&woven, Side::Transformed, flow, style, &mut tables, &mut Plain)?;
     let row =

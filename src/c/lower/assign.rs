@@ -1,23 +1,13 @@
 //! Assignments and increments in, `Assign`, `Store` and `Copy` out.
 
-use lang_c::ast::{BinaryOperator, BinaryOperatorExpression, Expression};
-use lang_c::span::Node;
+use lang_c::ast::BinaryOperatorExpression;
 
 use super::ctype::Shape;
 use super::operand::{Form, Operand};
-use super::operator::{Operator, prefixed};
+use super::operator::Operator;
+use super::syntax::is_spawn;
 use super::{Lower, Lowered, invalid, unsupported};
-use crate::c::dialect::SPAWN;
 use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Stmt, StmtKind, Ty, VarId};
-
-pub fn assigns(operator: &BinaryOperator) -> bool {
-    use BinaryOperator::*;
-    matches!(operator, Assign | AssignMultiply | AssignDivide | AssignModulo | AssignPlus | AssignMinus)
-        || matches!(
-            operator,
-            AssignShiftLeft | AssignShiftRight | AssignBitwiseAnd | AssignBitwiseXor | AssignBitwiseOr
-        )
-}
 
 impl<'a> Lower<'a> {
     pub(super) fn assignment(
@@ -173,9 +163,4 @@ impl<'a> Lower<'a> {
         }
         self.emit(StmtKind::Assign(register, value), loc);
     }
-}
-
-fn is_spawn(expression: &Node<Expression>) -> bool {
-    let Expression::UnaryOperator(unary) = &expression.node else { return false };
-    matches!(prefixed(&unary.node), Some((SPAWN, _)))
 }

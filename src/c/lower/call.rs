@@ -5,13 +5,10 @@ use std::rc::Rc;
 use lang_c::ast::{BlockItem, CallExpression, DerivedDeclarator, Expression, FunctionDefinition, Statement};
 use lang_c::span::Node;
 
-use super::ctype::{CType, Parameter, Shape, Signature};
-use super::declare::promote_argument;
-use super::facts::{name_of, own_parameters};
-use super::link::Declared;
+use super::ctype::{CType, Parameter, Shape, Signature, promoted};
 use super::operand::{Form, Operand, Value};
-use super::types::unprototyped;
-use super::{Lower, Lowered, Symbol, invalid, library, unsupported};
+use super::syntax::{name_of, own_parameters};
+use super::{Declared, Lower, Lowered, Symbol, invalid, library, unsupported};
 use crate::c::dialect::PRAGMA;
 use crate::ir::{Callee, Expr, ExprKind, External, Loc, Pure, StmtKind, Ty};
 
@@ -65,15 +62,17 @@ impl<'a> Lower<'a> {
         match (direct, symbol) {
             (Some(_), Some(Symbol::Intrinsic(definition))) => {
                 let value = self.expand(&definition.node, site)?;
-                self.charge(value.nodes(), *span).map(|()| value)
+                self.charge(value.size(), *span).map(|()| value)
             }
             (Some(name), Some(Symbol::Function(declared))) => self.call_named(name, declared, site),
             (Some(name), _) if self.session.is_none() => {
                 invalid(format!("`{name}` is not declared"), &site.loc)
             }
-            (Some(name), _) => {
-                self.call_named(name, Declared { ty: unprototyped(Ty::INT.into()), in_library: false }, site)
-            }
+            (Some(name), _) => self.call_named(
+                name,
+                Declared { ty: CType::from(Ty::INT).returned(), in_library: false },
+                site,
+            ),
             (None, _) => {
                 let target = site.arguments.remove(0);
                 self.call_computed(target, site)
@@ -112,6 +111,17 @@ impl<'a> Lower<'a> {
         if name.starts_with("_mm") || name.starts_with("__builtin_") {
             return unsupported(format!("the intrinsic `{name}`"), &site.loc);
         }
+        self.call_external(name, declared.in_library || library::is_impure(name), &signature, &site)
+    }
+
+    /// A call of a function with no body that we know nothing of.
+    fn call_external(
+        &mut self,
+        name: &str,
+        in_library: bool,
+        signature: &Signature,
+        site: &Site,
+    ) -> Lowered<Operand> {
         if signature.result.is_aggregate() || site.arguments.iter().any(|argument| argument.ty.is_aggregate())
         {
             return unsupported(
@@ -119,9 +129,8 @@ impl<'a> Lower<'a> {
                 &site.loc,
             );
         }
-        let arguments = self.pass(&signature, &site)?;
-        let (in_library, result) =
-            (declared.in_library || library::is_impure(name), signature.result.scalar().unwrap_or(Ty::Void));
+        let arguments = self.pass(signature, site)?;
+        let result = signature.result.scalar().unwrap_or(Ty::Void);
         let on_numbers = arguments
             .iter()
             .map(|argument| argument.ty)
@@ -147,7 +156,7 @@ impl<'a> Lower<'a> {
             variadic: signature.variadic || signature.parameters.is_none(),
             result,
         };
-        self.emit_call(Callee::External(external), &signature, arguments, &site)
+        self.emit_call(Callee::External(external), signature, arguments, site)
     }
 
     /// The arguments, converted. An aggregate is passed by its address.
@@ -244,19 +253,16 @@ impl<'a> Lower<'a> {
         let Statement::Compound(items) = &function.statement.node else {
             return Ok(Operand::void(&site.loc));
         };
-        match &items[..] {
-            [
-                Node {
-                    node: BlockItem::Statement(Node { node: Statement::Return(Some(value)), .. }), ..
-                },
-            ] => self.operand(value).and_then(|value| self.rvalue(value)),
-            [
-                Node {
-                    node: BlockItem::Statement(Node { node: Statement::Expression(Some(effect)), .. }),
-                    ..
-                },
-            ] => self.effect(effect).map(|()| Operand::void(&site.loc)),
-            [] => Ok(Operand::void(&site.loc)),
+        let only = match &items[..] {
+            [] => return Ok(Operand::void(&site.loc)),
+            [Node { node: BlockItem::Statement(only), .. }] => Some(&only.node),
+            _ => None,
+        };
+        match only {
+            Some(Statement::Return(Some(value))) => self.operand(value).and_then(|value| self.rvalue(value)),
+            Some(Statement::Expression(Some(effect))) => {
+                self.effect(effect).map(|()| Operand::void(&site.loc))
+            }
             _ => unsupported("an intrinsic of the compiler's own headers", &site.loc),
         }
     }
@@ -272,4 +278,10 @@ fn signature_of(ty: &CType, loc: &Loc) -> Lowered<Rc<Signature>> {
 /// Whether nothing can be written through a parameter of this type.
 fn is_read_only(ty: &CType) -> bool {
     ty.target().map(CType::element).is_none_or(|target| target.constant && is_read_only(target))
+}
+
+/// The default argument promotions.
+fn promote_argument(expr: Expr) -> Expr {
+    let ty = if expr.ty == Ty::FLOAT { Ty::DOUBLE } else { promoted(expr.ty) };
+    expr.convert(ty)
 }

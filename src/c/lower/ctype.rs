@@ -95,6 +95,11 @@ impl CType {
         Shape::Array(self.into(), extent.map(Rc::new)).into()
     }
 
+    /// A function that returns it, and has no prototype.
+    pub fn returned(self) -> CType {
+        Shape::Function(Signature { result: self, parameters: None, variadic: false }.into()).into()
+    }
+
     pub fn unqualified(&self) -> CType {
         self.shape.clone().into()
     }

@@ -7,9 +7,9 @@ use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
 use super::ctype::{CType, Shape};
-use super::facts::{declared_name, name_of};
 use super::operand::{Form, Operand, Value};
-use super::{Lower, Lowered, Symbol, invalid, literal, unsupported};
+use super::syntax::{assigns, declared_name, is_void, marked};
+use super::{Fault, Lower, Lowered, Symbol, invalid, literal, unsupported};
 use crate::c::dialect::{AGAIN, GROUP};
 use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Ty};
 
@@ -96,7 +96,7 @@ impl<'a> Lower<'a> {
         match &expression.node {
             Expression::Call(call) => self.call(call, false),
             Expression::UnaryOperator(unary) => self.unary(&unary.node, &loc, false),
-            Expression::BinaryOperator(binary) if super::assign::assigns(&binary.node.operator.node) => {
+            Expression::BinaryOperator(binary) if assigns(&binary.node.operator.node) => {
                 self.assignment(&binary.node, &loc, false)
             }
             _ => self.expression(expression),
@@ -152,7 +152,7 @@ impl<'a> Lower<'a> {
                 Ok(value)
             }
             Some(Symbol::Value(value @ Operand { form: Form::Lanes(_), .. })) => Ok(value),
-            Some(Symbol::Value(value)) => self.charge(value.nodes(), span).map(|()| value),
+            Some(Symbol::Value(value)) => self.charge(value.size(), span).map(|()| value),
             Some(Symbol::Function(declared)) => Ok(match self.body_of(name) {
                 Some(id) => {
                     Operand::memory(Expr::new(ExprKind::Function(id), Ty::Pointer, &loc), declared.ty)
@@ -192,7 +192,7 @@ impl<'a> Lower<'a> {
         let before = (self.out.len(), self.deferred.len());
         let operand = self.operand(group)?;
         if before == (self.out.len(), self.deferred.len()) {
-            self.scope().groups.insert(number, (operand.clone(), operand.nodes()));
+            self.scope().groups.insert(number, (operand.clone(), operand.size()));
         }
         Ok(operand)
     }
@@ -296,7 +296,7 @@ impl<'a> Lower<'a> {
             };
             match self.scoped(|lower| lower.capture(substituted)) {
                 Ok((value, effects)) if effects.is_empty() => return Ok(value),
-                Err(fault @ super::Fault::Stop(_)) => return Err(fault),
+                Err(fault @ Fault::Stop(_)) => return Err(fault),
                 _ => drop(self.frame.impure.insert(block.span.start)),
             }
         }
@@ -359,17 +359,4 @@ impl<'a> Lower<'a> {
             |target| Ok(Operand::memory(expr, target)),
         )
     }
-}
-
-/// The number of the repeated group that an identifier marks or stands for.
-fn marked<'a>(expression: &'a Node<Expression>, prefix: &str) -> Option<&'a str> {
-    name_of(expression)?.strip_prefix(prefix)
-}
-
-fn is_void(name: &TypeName) -> bool {
-    let void = |specifier: &Node<_>| match &specifier.node {
-        SpecifierQualifier::TypeSpecifier(ty) => ty.node == TypeSpecifier::Void,
-        _ => false,
-    };
-    name.declarator.is_none() && name.specifiers.iter().any(void)
 }

@@ -9,6 +9,7 @@ use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 use lang_c::visit::{self, Visit};
 
+use super::syntax::{allocated_variable, assigns, marked, name_of, own_parameters};
 use crate::c::dialect::GROUP;
 
 #[derive(Default)]
@@ -110,11 +111,11 @@ impl<'a> Visit<'a> for Facts<'a> {
                 UnaryOperator::Complement | UnaryOperator::Negate => {}
                 _ => self.change(&unary.node.operand),
             },
-            Expression::BinaryOperator(binary) if super::assign::assigns(&binary.node.operator.node) => {
+            Expression::BinaryOperator(binary) if assigns(&binary.node.operator.node) => {
                 self.change(&binary.node.lhs);
             }
             Expression::Comma(parts) => {
-                if let Some(number) = name_of(&parts[0]).and_then(|name| name.strip_prefix(GROUP)) {
+                if let Some(number) = marked(&parts[0], GROUP) {
                     self.groups.extend(parts.get(1).map(|group| (number, group)));
                 }
             }
@@ -131,42 +132,4 @@ impl<'a> Visit<'a> for Facts<'a> {
         }
         visit::visit_expression(self, expression, span);
     }
-}
-
-pub fn name_of(expression: &Node<Expression>) -> Option<&str> {
-    match &expression.node {
-        Expression::Identifier(identifier) => Some(&identifier.node.name),
-        _ => None,
-    }
-}
-
-pub fn declared_name(declarator: &Declarator) -> Option<&Node<Identifier>> {
-    match &declarator.kind.node {
-        DeclaratorKind::Abstract => None,
-        DeclaratorKind::Identifier(identifier) => Some(identifier),
-        DeclaratorKind::Declarator(inner) => declared_name(&inner.node),
-    }
-}
-
-/// The parameter list nearest to the name: the function's own, not that of a function it returns.
-pub fn own_parameters(declarator: &Declarator) -> Option<&DerivedDeclarator> {
-    let inner = match &declarator.kind.node {
-        DeclaratorKind::Declarator(inner) => own_parameters(&inner.node),
-        _ => None,
-    };
-    let mut derived = declarator.derived.iter().map(|derived| &derived.node);
-    inner.or_else(|| {
-        derived.find(|d| matches!(d, DerivedDeclarator::Function(_) | DerivedDeclarator::KRFunction(_)))
-    })
-}
-
-/// The `p` of `posix_memalign((void **)&p, ...)`. That is an assignment: the address goes nowhere.
-pub fn allocated_variable(call: &CallExpression) -> Option<&Node<Expression>> {
-    let mut argument = call.arguments.first().filter(|_| name_of(&call.callee) == Some("posix_memalign"))?;
-    while let Expression::Cast(cast) = &argument.node {
-        argument = &cast.node.expression;
-    }
-    let Expression::UnaryOperator(unary) = &argument.node else { return None };
-    let is_address = unary.node.operator.node == UnaryOperator::Address;
-    Some(&*unary.node.operand).filter(|operand| is_address && name_of(operand).is_some())
 }

@@ -9,6 +9,7 @@ use lang_c::span::Node;
 use super::ctype::{CHAR, CType, Shape};
 use super::operand::{Form, Operand};
 use super::{Lower, Lowered, invalid, unsupported};
+use crate::ir::edit::declare;
 use crate::ir::{Expr, ExprKind, Loc, Stmt, StmtKind, Ty};
 
 type Cursor = Vec<(Operand, u64)>;
@@ -62,7 +63,7 @@ impl<'a> Lower<'a> {
         let ty = self.zeroed(&place, loc, |lower, coverage| lower.list(&place, items, coverage))?;
         if let [Expr { kind: ExprKind::Address(id), .. }] = place.exprs() {
             self.program.var_mut(*id).declared = ty.declared(&self.records);
-            birth.into_iter().for_each(|at| self.out[at] = self.birth(*id));
+            birth.into_iter().for_each(|at| self.out[at] = declare(&self.program, *id));
         }
         Ok(Operand { ty, ..place })
     }

@@ -3,8 +3,8 @@
 use lang_c::ast::CallExpression;
 
 use super::ctype::{CType, common, precision};
-use super::facts::allocated_variable;
 use super::operand::{Operand, Value};
+use super::syntax::allocated_variable;
 use super::{Lower, Lowered, literal, unsupported};
 use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Precision, Pure, StmtKind, Ty};
 

@@ -6,101 +6,37 @@ use lang_c::ast::*;
 use lang_c::span::Node;
 
 use super::ctype::{CType, Shape};
-use super::facts::{Facts, declared_name};
 use super::operand::{Form, Operand, Value};
-use super::{Fault, Frame, Lower, Lowered, Scope, Symbol, invalid, transfer, unsupported};
-use crate::c::Unit;
+use super::syntax::{declared_name, is_intrinsic};
+use super::{Declared, Lower, Lowered, Symbol, invalid, jumps, literal, unsupported};
 use crate::c::parse::Tree;
-use crate::ir::{
-    Block, Expr, ExprKind, Function, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Ty, VarId,
-};
-use crate::session::Session;
-use crate::verdict::{Finding, Result, Stop};
+use crate::c::unit::Unit;
+use crate::ir::edit::{self, declare};
+use crate::ir::{Block, Expr, ExprKind, Function, FunctionId, Loc, Stmt, StmtKind, Storage, Ty, VarId};
+use crate::verdict::{Finding, Result};
 
 #[derive(Default)]
 pub struct Linker<'a> {
     /// The functions with a body that other files can call, and those of the current file.
     exported: HashMap<&'a str, FunctionId>,
-    own: HashMap<&'a str, FunctionId>,
+    pub own: HashMap<&'a str, FunctionId>,
     /// The variables that other files can name.
     shared: HashMap<&'a str, VarId>,
     /// Every variable of static storage.
-    pub statics: Vec<VarId>,
+    statics: Vec<VarId>,
     defined: HashSet<VarId>,
     initialized: HashSet<VarId>,
     initializers: Block,
     /// The offset of the name that declares each register.
     pub offsets: HashMap<VarId, usize>,
-    sizes: &'a [(String, i64)],
+    pub sizes: &'a [(String, i64)],
     /// All but its program.
     pub unit: Unit,
 }
 
-/// A function, as a scope knows it.
-#[derive(Clone)]
-pub struct Declared {
-    pub ty: CType,
-    pub in_library: bool,
-}
-
-pub fn link(session: &Session, trees: &[Tree], sizes: &[(String, i64)]) -> Result<Unit> {
-    let Some(first) = trees.first() else { return Ok(Unit::default()) };
-    let mut lower = Lower::new(Some(session), first, Program::default());
-    lower.linker.sizes = sizes;
-    let owned = trees.iter().map(|tree| lower.reserve_functions(tree)).collect::<Result<Vec<_>>>()?;
-    for (tree, own) in trees.iter().zip(owned) {
-        (lower.tree, lower.facts, lower.linker.own) = (tree, Facts::of(&tree.unit), own);
-        lower.scopes = vec![Scope::default()];
-        for item in &tree.unit.0 {
-            lower.external(item)?;
-        }
-    }
-    Ok(lower.finish())
-}
-
-/// Lowers the tree that [`parse::expression`](crate::c::parse::expression) makes.
-pub fn expression(tree: &Tree, program: &Program, names: &[(String, VarId)]) -> Result<Expr> {
-    let mut variables = Program::default();
-    variables.vars = program.vars.clone();
-    let mut lower = Lower::new(None, tree, variables);
-    lower.facts = Facts::of(&tree.unit);
-    for (name, id) in names {
-        let var = program.var(*id);
-        lower.bind(name, Symbol::Variable(*id, var.declared.scalar().unwrap_or(Ty::Pointer).into()));
-    }
-    let refuse = |message: String| Err(Finding::new("usage", message).refuse());
-    let Some(ExternalDeclaration::StaticAssert(wrapper)) = tree.unit.0.last().map(|item| &item.node) else {
-        return refuse("it is not a C expression".into());
-    };
-    match lower.capture(|lower| lower.value(&wrapper.node.expression)) {
-        Ok((value, effects)) if effects.is_empty() => Ok(value.expr),
-        Ok(_) => refuse("it has a side effect; a test for equality is `==`".into()),
-        Err(Fault::Unsupported(what, _)) => refuse(format!("it holds {what}")),
-        Err(Fault::Stop(stop)) => Err(stop),
-    }
-}
-
 impl<'a> Lower<'a> {
-    fn new(session: Option<&'a Session>, tree: &'a Tree, program: Program) -> Lower<'a> {
-        Lower {
-            session,
-            tree,
-            facts: Facts::default(),
-            program,
-            linker: Linker::default(),
-            records: Vec::new(),
-            scopes: vec![Scope::default()],
-            frame: Frame::default(),
-            out: Block::new(),
-            deferred: Block::new(),
-            site: None,
-            nodes: 1,
-            depth: 0,
-        }
-    }
-
     /// Numbers the functions that a file defines, so that calls can come before bodies.
-    fn reserve_functions(&mut self, tree: &'a Tree) -> Result<HashMap<&'a str, FunctionId>> {
+    pub(super) fn reserve_functions(&mut self, tree: &'a Tree) -> Result<HashMap<&'a str, FunctionId>> {
         let is_private = |specifier: &Node<DeclarationSpecifier>| match &specifier.node {
             DeclarationSpecifier::StorageClass(class) => class.node == StorageClassSpecifier::Static,
             DeclarationSpecifier::Function(kind) => kind.node == FunctionSpecifier::Inline,
@@ -120,24 +56,10 @@ impl<'a> Lower<'a> {
                 }
                 _ => continue,
             };
-            let Some(Node { node: Identifier { name }, span }) = declared_name(&function.declarator.node)
-            else {
-                continue;
-            };
-            if tree.in_system_header(*span) && name.starts_with("_mm") {
-                continue;
-            }
-            let loc = tree.loc(*span);
-            let in_main_file = tree.in_main_file(*span);
-            let empty = Function {
-                name: name.clone(),
-                params: Vec::new(),
-                result: Ty::Void,
-                body: Block::new(),
-                loc,
-                in_main_file,
-            };
-            let id = self.program.add_function(empty);
+            let name = declared_name(&function.declarator.node).filter(|name| !is_intrinsic(tree, name));
+            let Some(Node { node: Identifier { name }, span }) = name else { continue };
+            let id = edit::procedure(&mut self.program, name, Block::new(), &tree.loc(*span));
+            self.program.function_mut(id).in_main_file = tree.in_main_file(*span);
             let exported = !private.contains(&**name) && !function.specifiers.iter().any(is_private);
             let earlier = own
                 .insert(&**name, id)
@@ -151,33 +73,6 @@ impl<'a> Lower<'a> {
             }
         }
         Ok(own)
-    }
-
-    fn external(&mut self, item: &'a Node<ExternalDeclaration>) -> Result<()> {
-        let lowered = self.capture(|lower| match &item.node {
-            ExternalDeclaration::Declaration(declaration) => lower.declaration(declaration),
-            ExternalDeclaration::StaticAssert(assertion) => lower.assertion(&assertion.node),
-            ExternalDeclaration::FunctionDefinition(definition) => lower.definition(definition),
-        });
-        let (what, loc) = match lowered {
-            Ok(_) => return Ok(()),
-            Err(Fault::Unsupported(what, loc)) => (what, loc),
-            Err(Fault::Stop(Stop::Refused(finding)))
-                if finding.kind == "invalid-c" && self.tree.in_system_header(item.span) =>
-            {
-                ("a declaration of a system header".to_owned(), self.loc(item.span))
-            }
-            Err(Fault::Stop(stop)) => return Err(stop),
-        };
-        if let ExternalDeclaration::FunctionDefinition(function) = &item.node
-            && let Some(name) = declared_name(&function.node.declarator.node)
-        {
-            self.bind(&name.node.name, Symbol::Unsupported(what.clone()));
-            if let Some(id) = self.body_of(&name.node.name) {
-                self.program.function_mut(id).body = vec![Stmt::new(StmtKind::Unsupported(what), &loc)];
-            }
-        }
-        Ok(())
     }
 
     pub(super) fn body_of(&self, name: &str) -> Option<FunctionId> {
@@ -315,7 +210,7 @@ impl<'a> Lower<'a> {
         let is_constant = self.at_file_scope() && ty.constant && ty.scalar().is_some_and(Ty::is_integer);
         self.complete(name, id, ty.clone());
         if let [Stmt { kind: StmtKind::Store { value, .. }, .. }] = &mut stores[..]
-            && let Some(known) = super::literal::fold(value).filter(|_| is_constant)
+            && let Some(known) = literal::fold(value).filter(|_| is_constant)
         {
             *value = Expr::int(self.given_size(text).map_or(known, i128::from), value.ty, &loc);
             self.bind(text, Symbol::Constant(id, Operand { form: Form::Value(value.clone()), ty, loc }));
@@ -324,8 +219,8 @@ impl<'a> Lower<'a> {
         Ok(())
     }
 
-    fn finish(mut self) -> Unit {
-        let mut statics: Block = self.linker.statics.iter().map(|&id| self.birth(id)).collect();
+    pub(super) fn finish(mut self) -> Unit {
+        let mut statics: Block = self.linker.statics.iter().map(|&id| declare(&self.program, id)).collect();
         for id in self
             .linker
             .statics
@@ -344,7 +239,7 @@ impl<'a> Lower<'a> {
         self.program.statics = statics;
         for number in 0..self.program.functions.len() {
             let mut body = std::mem::take(&mut self.program.functions[number].body);
-            transfer::repair(&self.program, &mut body);
+            jumps::repair(&self.program, &mut body);
             self.program.functions[number].body = body;
         }
         Unit { program: self.program, ..self.linker.unit }

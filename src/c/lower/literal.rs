@@ -4,8 +4,9 @@ use lang_c::ast::{Constant, Float, FloatBase, FloatFormat, Integer, IntegerBase,
 
 use super::ctype::{CHAR, CType};
 use super::operand::Operand;
+use super::syntax::standard_precision;
 use super::{Lowered, invalid, unsupported};
-use crate::c::token::unescape;
+use crate::c::lexer::unescape;
 use crate::ir::{BinaryOp, Expr, ExprKind, Literal, Loc, Precision, Pure, Ty, UnaryOp};
 
 pub fn constant(constant: &Constant, loc: &Loc) -> Lowered<Expr> {
@@ -42,7 +43,7 @@ pub fn characters(bytes: &[u8], loc: &Loc) -> Operand {
 }
 
 /// `__builtin_complex(real, imaginary)`
-pub fn complex(real: Expr, imaginary: Expr, precision: Precision) -> Expr {
+fn complex(real: Expr, imaginary: Expr, precision: Precision) -> Expr {
     let loc = imaginary.loc.clone();
     let parts = [real, imaginary].map(|part| part.convert(Ty::Float(precision))).into();
     Expr::new(ExprKind::Apply(Pure::Library("__builtin_complex".into()), parts), Ty::Complex(precision), &loc)
@@ -109,7 +110,7 @@ fn float(number: &Float, loc: &Loc) -> Lowered<Expr> {
         FloatFormat::Float => Precision::Single,
         FloatFormat::Double => Precision::Double,
         FloatFormat::LongDouble => Precision::Extended,
-        FloatFormat::TS18661Format(format) => match super::types::standard_precision(format) {
+        FloatFormat::TS18661Format(format) => match standard_precision(format) {
             Some(precision) => precision,
             None => return unsupported("a literal of an extended floating-point type", loc),
         },

@@ -3,23 +3,29 @@
 //! One pass resolves names, computes types and emits statements. Lowering an expression appends its side
 //! effects to the current block, and returns an [`Operand`] that has none. Code that is not C is refused.
 //! Code that is C, but that the tree cannot say, becomes [`StmtKind::Unsupported`] where it stands.
+//!
+//! `file` is where it starts. C's grammar is recursive, so the parts that follow it are methods of one [`Lower`].
 
 mod assign;
 mod atomic;
 mod call;
+mod clause;
 mod ctype;
 mod declare;
 mod expr;
 mod facts;
+mod file;
+mod function;
 mod initialize;
+mod jumps;
 mod library;
 mod link;
 mod literal;
 mod operand;
 mod operator;
-mod parallel;
+mod pragma;
 mod stmt;
-mod transfer;
+mod syntax;
 mod types;
 mod vector;
 
@@ -29,10 +35,11 @@ use std::collections::{HashMap, HashSet};
 use lang_c::ast::FunctionDefinition;
 use lang_c::span::{Node, Span};
 
-pub use link::{expression, link};
+pub use file::{expression, files};
 
 use super::limits;
 use super::parse::Tree;
+use crate::ir::edit::declare;
 use crate::ir::{Block, Expr, Home, LabelId, Loc, Program, Stmt, StmtKind, Storage, Ty, Var, VarId};
 use crate::session::Session;
 use crate::verdict::{Finding, Stop};
@@ -75,7 +82,7 @@ struct Frame<'a> {
     /// The offsets of the statement expressions that were found to have side effects.
     impure: HashSet<usize>,
     /// While a spec is being lowered, the declarations of its iterators that nothing declares.
-    spec: Option<parallel::Spec>,
+    spec: Option<pragma::Spec>,
 }
 
 #[derive(Default)]
@@ -99,11 +106,18 @@ enum Symbol<'a> {
     Constant(VarId, Operand),
     /// An enumerator, a variable of the C library, or a temporary that is replaced by its value.
     Value(Operand),
-    Function(link::Declared),
+    Function(Declared),
     /// One of our intrinsics.
     Intrinsic(&'a Node<FunctionDefinition>),
     Type(CType),
     Unsupported(String),
+}
+
+/// A function, as a scope knows it.
+#[derive(Clone)]
+struct Declared {
+    ty: CType,
+    in_library: bool,
 }
 
 /// Why a piece of code was not lowered.
@@ -141,6 +155,24 @@ fn undecidable<T>(what: &str, loc: &Loc) -> Lowered<T> {
 }
 
 impl<'a> Lower<'a> {
+    fn new(session: Option<&'a Session>, tree: &'a Tree, program: Program) -> Lower<'a> {
+        Lower {
+            session,
+            tree,
+            facts: Facts::default(),
+            program,
+            linker: Linker::default(),
+            records: Vec::new(),
+            scopes: vec![Scope::default()],
+            frame: Frame::default(),
+            out: Block::new(),
+            deferred: Block::new(),
+            site: None,
+            nodes: 1,
+            depth: 0,
+        }
+    }
+
     fn loc(&self, span: Span) -> Loc {
         self.site.clone().unwrap_or_else(|| self.tree.loc(span))
     }
@@ -244,20 +276,10 @@ impl<'a> Lower<'a> {
         id
     }
 
-    /// The statement with which a variable is born.
-    fn birth(&self, id: VarId) -> Stmt {
-        let var = self.program.var(id);
-        let extents = match var.home {
-            Home::Memory => var.declared.dimensions().0.into_iter().flatten().cloned().collect(),
-            Home::Register(_) => Vec::new(),
-        };
-        Stmt::new(StmtKind::Declare(id, extents), &var.loc)
-    }
-
     /// Declares a register of our own.
     fn temporary(&mut self, ty: Ty, loc: &Loc) -> VarId {
         let id = self.program.temporary("t", ty, loc);
-        self.out.push(self.birth(id));
+        self.out.push(declare(&self.program, id));
         id
     }
 

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::ctype::{CType, Shape};
 use super::{Lower, Lowered, invalid, unsupported};
+use crate::ir::edit::declare;
 use crate::ir::{Expr, ExprKind, Loc, StmtKind, Storage, Ty, VarId};
 
 /// A typed value or place. It has no side effects.
@@ -78,15 +79,9 @@ impl Operand {
         }
     }
 
-    pub fn nodes(&self) -> usize {
-        self.exprs().iter().map(nodes).sum()
+    pub fn size(&self) -> usize {
+        self.exprs().iter().map(Expr::size).sum()
     }
-}
-
-pub fn nodes(expr: &Expr) -> usize {
-    let mut count = 0;
-    expr.walk(&mut |_| count += 1);
-    count
 }
 
 impl Lower<'_> {
@@ -101,7 +96,7 @@ impl Lower<'_> {
     pub(super) fn scratch(&mut self, ty: &CType, in_memory: bool, loc: &Loc) -> Operand {
         let id = self.variable("t", ty, Storage::Automatic, in_memory, loc);
         self.program.var_mut(id).temporary = true;
-        self.out.push(self.birth(id));
+        self.out.push(declare(&self.program, id));
         self.place_of(id, ty.clone(), loc)
     }
 

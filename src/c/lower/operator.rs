@@ -4,9 +4,9 @@ use lang_c::ast::*;
 use lang_c::span::Node;
 
 use super::ctype::{CType, Shape, common, promoted};
-use super::facts::name_of;
 use super::operand::{Form, Operand, Value};
-use super::{Lower, Lowered, Symbol, assign, invalid, unsupported};
+use super::syntax::{assigns, name_of, prefixed};
+use super::{Lower, Lowered, Symbol, invalid, library, unsupported};
 use crate::c::dialect;
 use crate::ir::{BinaryOp, Block, CompareOp, Expr, ExprKind, Loc, Stmt, StmtKind, Ty, UnaryOp};
 
@@ -42,17 +42,6 @@ impl Operator {
             Index | LogicalAnd | LogicalOr | Assign => return None,
         })
     }
-}
-
-/// The reserved name and the operand of `*(NAME) operand`, which stands for a prefix that lang-c lacks.
-pub fn prefixed(unary: &UnaryOperatorExpression) -> Option<(&str, &Node<Expression>)> {
-    let Expression::Cast(cast) = &unary.operand.node else { return None };
-    let SpecifierQualifier::TypeSpecifier(ty) = &cast.node.type_name.node.specifiers.first()?.node else {
-        return None;
-    };
-    let TypeSpecifier::TypedefName(Node { node: Identifier { name }, .. }) = &ty.node else { return None };
-    matches!(&**name, dialect::SPAWN | dialect::REAL | dialect::IMAGINARY)
-        .then_some((name, &cast.node.expression))
 }
 
 impl<'a> Lower<'a> {
@@ -94,7 +83,7 @@ impl<'a> Lower<'a> {
 
     pub(super) fn binary(&mut self, binary: &'a BinaryOperatorExpression, loc: &Loc) -> Lowered<Operand> {
         let operator = &binary.operator.node;
-        if assign::assigns(operator) {
+        if assigns(operator) {
             return self.assignment(binary, loc, true);
         }
         if matches!(operator, BinaryOperator::LogicalAnd | BinaryOperator::LogicalOr) {
@@ -179,7 +168,7 @@ impl<'a> Lower<'a> {
             return self.convert(chosen, &ty);
         }
         if yes_block.is_empty() && no_block.is_empty() && ty.scalar().is_some() {
-            let expr = select(test, self.scalar_as(yes, &ty)?, self.scalar_as(no, &ty)?, loc);
+            let expr = Expr::choice(test, self.scalar_as(yes, &ty)?, self.scalar_as(no, &ty)?);
             return Ok(Value { expr, ty }.into());
         }
         let result = if ty.shape == Shape::Void { Operand::void(loc) } else { self.scratch(&ty, false, loc) };
@@ -230,7 +219,7 @@ impl<'a> Lower<'a> {
         let number = self.value(number)?.expr;
         Ok(match number.ty {
             Ty::Complex(precision) => {
-                super::library::apply(if real { "creal" } else { "cimag" }, precision, vec![number], loc)
+                library::apply(if real { "creal" } else { "cimag" }, precision, vec![number], loc)
             }
             _ if real => number,
             ty => Expr::int(0, Ty::INT, loc).convert(ty),
@@ -275,7 +264,7 @@ fn arithmetic_unary(op: Option<UnaryOp>, operand: Expr) -> Lowered<Expr> {
     let (ty, loc) = (promoted(operand.ty), operand.loc.clone());
     match (op, ty) {
         (Some(UnaryOp::Complement), Ty::Complex(precision)) => {
-            Ok(super::library::apply("conj", precision, vec![operand], &loc))
+            Ok(library::apply("conj", precision, vec![operand], &loc))
         }
         (Some(UnaryOp::Complement), Ty::Float(_)) | (_, Ty::Pointer) => {
             invalid(format!("this operator does not apply to `{}`", ty.name()), &loc)
@@ -297,23 +286,4 @@ fn joined(yes: &Operand, no: &Operand) -> CType {
         }
         _ => yes.ty.unqualified(),
     }
-}
-
-/// `test ? yes : no`, as a minimum or maximum where it is exactly one.
-fn select(test: Expr, yes: Expr, no: Expr, loc: &Loc) -> Expr {
-    let ty = yes.ty;
-    let op = match &test.kind {
-        ExprKind::Compare(op, a, b) if **a == yes && **b == no => Some(*op),
-        ExprKind::Compare(op, a, b) if **a == no && **b == yes => Some(op.mirrored()),
-        _ => None,
-    };
-    // On floating point, `<=` differs from `<` at zeros of opposite signs.
-    let kind = match op.filter(|_| ty != Ty::Pointer) {
-        Some(CompareOp::Lt) => ExprKind::Binary(BinaryOp::Min, yes.into(), no.into()),
-        Some(CompareOp::Gt) => ExprKind::Binary(BinaryOp::Max, yes.into(), no.into()),
-        Some(CompareOp::Le) if ty.is_integer() => ExprKind::Binary(BinaryOp::Min, yes.into(), no.into()),
-        Some(CompareOp::Ge) if ty.is_integer() => ExprKind::Binary(BinaryOp::Max, yes.into(), no.into()),
-        _ => ExprKind::Select(test.into(), yes.into(), no.into()),
-    };
-    Expr::new(kind, ty, loc)
 }

@@ -5,9 +5,9 @@ use lang_c::span::Node;
 
 use super::ctype::{Shape, promoted};
 use super::operand::Operand;
-use super::parallel::pragma_call;
-use super::{Lower, Lowered, invalid, literal};
-use crate::ir::{Block, CompareOp, Expr, ExprKind, LabelId, Loc, Loop, Stmt, StmtKind, Ty};
+use super::syntax::pragma_call;
+use super::{Binding, Fault, Lower, Lowered, Symbol, invalid, jumps, literal};
+use crate::ir::{Block, CompareOp, Expr, Home, LabelId, Loc, Loop, Stmt, StmtKind, Storage, Ty};
 
 /// Where `break`, `continue` and `case` lead, at the current statement.
 #[derive(Default)]
@@ -60,7 +60,7 @@ impl<'a> Lower<'a> {
     fn any_statement(&mut self, statement: &'a Node<Statement>) -> Lowered<()> {
         let loc = &self.loc(statement.span);
         let kind = match &statement.node {
-            Statement::Compound(items) => return self.scoped(|lower| lower.items(items)),
+            Statement::Compound(items) => return self.scoped(|lower| lower.compound(items, loc)),
             Statement::Expression(expression) => return expression.iter().try_for_each(|e| self.effect(e)),
             Statement::Labeled(labeled) => return self.labeled(&labeled.node, loc),
             Statement::Switch(switch) => match pragma_call(&switch.node.expression) {
@@ -94,6 +94,25 @@ impl<'a> Lower<'a> {
             Statement::Asm(_) => StmtKind::Unsupported("inline assembly".into()),
         };
         self.emit(kind, loc);
+        Ok(())
+    }
+
+    /// A block inside a function. If it has variables in memory, every way out of it is marked.
+    fn compound(&mut self, items: &'a [Node<BlockItem>], loc: &Loc) -> Lowered<()> {
+        let start = self.out.len();
+        self.items(items)?;
+        let in_memory = |binding: &Binding| match binding.symbol {
+            Symbol::Variable(id, _) => {
+                let var = self.program.var(id);
+                (var.home, var.storage) == (Home::Memory, Storage::Automatic)
+            }
+            _ => false,
+        };
+        if self.scopes.last().is_some_and(|scope| scope.names.values().any(in_memory)) {
+            let mut block = self.out.split_off(start);
+            jumps::mark_ways_out(&mut block, loc);
+            self.out.append(&mut block);
+        }
         Ok(())
     }
 
@@ -191,11 +210,7 @@ impl<'a> Lower<'a> {
             let compare = |op, bound| Expr::compare(op, value.clone(), Expr::int(bound, ty, loc));
             let test = match values {
                 Some((low, high)) if low == high => compare(CompareOp::Eq, low),
-                Some((low, high)) => Expr::new(
-                    ExprKind::And(compare(CompareOp::Ge, low).into(), compare(CompareOp::Le, high).into()),
-                    Ty::INT,
-                    loc,
-                ),
+                Some((low, high)) => compare(CompareOp::Ge, low).and(compare(CompareOp::Le, high)),
                 None => {
                     otherwise = label;
                     continue;
@@ -238,7 +253,7 @@ impl<'a> Lower<'a> {
             {
                 Ok(value)
             }
-            Err(fault @ super::Fault::Stop(_)) => Err(fault),
+            Err(fault @ Fault::Stop(_)) => Err(fault),
             _ => invalid("a case must be an integer constant", &self.loc(value.span)),
         }
     }

@@ -6,7 +6,7 @@ use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
 use super::ctype::{CHAR, CType, Member, Parameter, RecordType, Shape, Signature};
-use super::facts::{declared_name, name_of};
+use super::syntax::{declared_name, name_of, standard_precision};
 use super::{Lower, Lowered, Symbol, invalid, literal, undecidable, unsupported};
 use crate::c::limits;
 use crate::ir::{self, Expr, Loc, Precision, Ty};
@@ -22,16 +22,6 @@ struct Parts<'a> {
     types: Vec<&'a Node<TypeSpecifier>>,
     qualifiers: Vec<&'a TypeQualifier>,
     attributes: Vec<&'a Node<Extension>>,
-}
-
-pub fn standard_precision(format: &TS18661FloatType) -> Option<Precision> {
-    match (&format.format, format.width) {
-        (TS18661FloatFormat::BinaryInterchange, 32) => Some(Precision::Single),
-        (TS18661FloatFormat::BinaryInterchange, 64) | (TS18661FloatFormat::BinaryExtended, 32) => {
-            Some(Precision::Double)
-        }
-        _ => None,
-    }
 }
 
 /// The name of an attribute, without its underscores, and its arguments.
@@ -84,7 +74,7 @@ impl<'a> Lower<'a> {
                 }
                 DerivedDeclarator::Array(array) => self.array(ty, array)?,
                 DerivedDeclarator::Function(list) => self.prototype(ty, &list.node)?,
-                DerivedDeclarator::KRFunction(_) => unprototyped(ty),
+                DerivedDeclarator::KRFunction(_) => ty.returned(),
             };
         }
         match &declarator.kind.node {
@@ -209,7 +199,7 @@ impl<'a> Lower<'a> {
 
     fn prototype(&mut self, result: CType, list: &'a FunctionDeclarator) -> Lowered<CType> {
         if list.parameters.is_empty() {
-            return Ok(unprototyped(result));
+            return Ok(result.returned());
         }
         let parameter = |lower: &mut Self, parameter: &'a Node<ParameterDeclaration>| {
             let (ty, name) = lower.parameter(parameter)?;
@@ -361,10 +351,6 @@ impl<'a> Lower<'a> {
         (record.members, record.alignment) = (members, alignment);
         Ok(())
     }
-}
-
-pub fn unprototyped(result: CType) -> CType {
-    Shape::Function(Signature { result, parameters: None, variadic: false }.into()).into()
 }
 
 fn qualify(ty: CType, qualifier: &TypeQualifier) -> CType {

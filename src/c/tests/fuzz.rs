@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
 use super::{assert_well_formed, deep};
-use crate::c::token::Kind;
+use crate::c::lexer::{Kind, is_specifier};
 use crate::c::{lower, macros, parse, preprocess, prune, source, token};
 use crate::options::Options;
 use crate::random::Random;
@@ -78,7 +78,7 @@ fn lowers(session: &Session, text: &str) -> bool {
     let sources = HashMap::from([(String::new(), text.replace(" + ", " "))]);
     let unit = token::scan(text, &sources).and_then(|tokens| {
         macros::integers(&tokens.defines, &sources);
-        lower::link(session, &[parse::file(session, tokens, Path::new(""))?], &[])
+        lower::files(session, &[parse::file(session, tokens, Path::new(""))?], &[])
     });
     unit.inspect(assert_well_formed).is_ok()
 }
@@ -148,7 +148,7 @@ fn mutant(random: &mut Random, seeds: &[Vec<String>]) -> String {
 
 fn class(word: &str) -> u8 {
     match word.chars().next() {
-        _ if prune::is_specifier(word) => 0,
+        _ if is_specifier(word) => 0,
         Some(c) if c.is_alphanumeric() || "_\"'".contains(c) => 1,
         Some(c) if "()[]{};,\n".contains(c) => c as u8,
         _ => 2,

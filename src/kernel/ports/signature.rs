@@ -1,8 +1,8 @@
 //! Two functions in; their parameters and results matched as ports, or the reason why they cannot be, out.
 
-use super::Subject;
-use super::ports::{Passing, Port};
+use super::port::{Passing, Port};
 use crate::ir::{FunctionId, Program, Ty, Type, VarId};
+use crate::kernel::subject::Subject;
 use crate::options::Options;
 use crate::verdict::{Finding, Result, Stop};
 
@@ -84,17 +84,9 @@ pub fn match_results(options: &Options, subjects: &[Subject; 2]) -> Result<Optio
         return Err(finding.at(&ours.loc).note(advice).undecided());
     }
     let ty = if theirs.result.includes(ours.result) { theirs.result } else { ours.result };
-    let (name, loc) = ("return".to_owned(), ours.loc.clone());
     Ok(Some(Port {
-        name,
-        vars: [None; 2],
-        ty: Type::Scalar(ty),
-        passing: Passing::Result,
         output: true,
-        is_parameter: false,
-        value: None,
-        starts: [None, None],
-        loc,
+        ..Port::new("return", [None; 2], Type::Scalar(ty), Passing::Result, &ours.loc)
     }))
 }
 
@@ -162,19 +154,9 @@ fn too_few(subjects: &[Subject; 2]) -> Stop {
 
 fn parameter(program: &Program, var: VarId, vars: [Option<VarId>; 2]) -> Port {
     let var = program.var(var);
-    let (name, ty, loc) = (var.name.clone(), var.declared.clone(), var.loc.clone());
-    let output = var.ty() == Ty::Pointer && !matches!(ty, Type::Record(_)) && vars[0].is_some();
-    Port {
-        name,
-        vars,
-        ty,
-        passing: Passing::Value,
-        output,
-        is_parameter: true,
-        value: None,
-        starts: [None, None],
-        loc,
-    }
+    let output = var.ty() == Ty::Pointer && !matches!(var.declared, Type::Record(_)) && vars[0].is_some();
+    let port = Port::new(&var.name, vars, var.declared.clone(), Passing::Value, &var.loc);
+    Port { output, is_parameter: true, ..port }
 }
 
 /// Whether an argument for a parameter of the first type can be passed to one of the second.

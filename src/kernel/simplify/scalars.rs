@@ -32,7 +32,8 @@ pub fn promote_statics(program: &mut Program, entry: FunctionId) {
     // Tasks and target regions share a static variable where they would copy an automatic one.
     let copies = |stmt: &Stmt| {
         let copying = [Construct::Task, Construct::Taskloop, Construct::Target];
-        matches!(&stmt.kind, StmtKind::Parallel(directive, _) if copying.iter().any(|construct| directive.has(construct)))
+        let StmtKind::Parallel(directive, _) = &stmt.kind else { return false };
+        copying.iter().any(|construct| directive.has(construct))
     };
     let is_own = |&var: &VarId| {
         let Var { storage, declared, .. } = program.var(var);
@@ -55,35 +56,7 @@ struct Cell {
 type Layouts = BTreeMap<VarId, BTreeMap<i64, Cell>>;
 
 fn promote(program: &mut Program, body: &mut Block, vars: &[VarId]) -> bool {
-    let uses = Uses::of(body);
-    let offloads = holds(
-        body,
-        &|stmt| matches!(&stmt.kind, StmtKind::Parallel(directive, _) if directive.has(&Construct::Target)),
-    );
-    let layout = |&id: &VarId| {
-        let var = program.var(id);
-        let is_scalar = var.declared.scalar().is_some();
-        let free = var.home == Home::Memory && !uses.escaped.contains(&id) && !offloads;
-        let mut cells = BTreeMap::new();
-        let fits = free
-            && (is_scalar || !uses.listed.contains(&id))
-            && lay_out(&var.declared, &var.name, 0, &mut cells);
-        fits.then_some((id, cells))
-    };
-    let mut layouts: Layouts = vars.iter().filter_map(layout).collect();
-    let mut failed = BTreeSet::new();
-    walk(body, &mut |stmt| check(stmt, &layouts, &mut failed));
-    walk(body, &mut |stmt| {
-        // An aggregate that threads share stays whole, so that its clauses and its races can name it.
-        if let StmtKind::Parallel(_, inner) = &stmt.kind {
-            let inner = Uses::of(inner);
-            let is_shared = |var: &&VarId| inner.mentions(**var) && !inner.declared.contains(var);
-            failed.extend(
-                layouts.keys().filter(is_shared).filter(|&&var| program.var(var).declared.scalar().is_none()),
-            );
-        }
-    });
-    layouts.retain(|var, _| !failed.contains(var));
+    let layouts = promotable(program, body, vars);
     if layouts.is_empty() {
         return false;
     }
@@ -113,6 +86,39 @@ fn promote(program: &mut Program, body: &mut Block, vars: &[VarId]) -> bool {
     });
     edit::unlist(body, &|var| layouts.contains_key(&var) && program.var(var).home == Home::Memory);
     true
+}
+
+fn promotable(program: &Program, body: &[Stmt], vars: &[VarId]) -> Layouts {
+    let uses = Uses::of(body);
+    let offloads = holds(
+        body,
+        &|stmt| matches!(&stmt.kind, StmtKind::Parallel(directive, _) if directive.has(&Construct::Target)),
+    );
+    let layout = |&id: &VarId| {
+        let var = program.var(id);
+        let is_scalar = var.declared.scalar().is_some();
+        let free = var.home == Home::Memory && !uses.escaped.contains(&id) && !offloads;
+        let mut cells = BTreeMap::new();
+        let fits = free
+            && (is_scalar || !uses.listed.contains(&id))
+            && lay_out(&var.declared, &var.name, 0, &mut cells);
+        fits.then_some((id, cells))
+    };
+    let mut layouts: Layouts = vars.iter().filter_map(layout).collect();
+    let mut failed = BTreeSet::new();
+    walk(body, &mut |stmt| check(stmt, &layouts, &mut failed));
+    walk(body, &mut |stmt| {
+        // An aggregate that threads share stays whole, so that its clauses and its races can name it.
+        if let StmtKind::Parallel(_, inner) = &stmt.kind {
+            let inner = Uses::of(inner);
+            let is_shared = |var: &&VarId| inner.mentions(**var) && !inner.declared.contains(var);
+            failed.extend(
+                layouts.keys().filter(is_shared).filter(|&&var| program.var(var).declared.scalar().is_none()),
+            );
+        }
+    });
+    layouts.retain(|var, _| !failed.contains(var));
+    layouts
 }
 
 fn lay_out(ty: &Type, name: &str, offset: i64, cells: &mut BTreeMap<i64, Cell>) -> bool {

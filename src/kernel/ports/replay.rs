@@ -6,15 +6,14 @@
 
 use std::collections::BTreeSet;
 
-use super::Subject;
 use super::outer::{self, Outer};
-use super::reads::calls;
 use crate::ir::{
     Block, Callee, Expr, ExprKind, FunctionId, Program, Stmt, StmtKind, Storage, Ty, Type, Uses, VarId, edit,
     holds, walk,
 };
+use crate::kernel::subject::{Approach, Subject};
 use crate::options::Options;
-use crate::verdict::{Finding, Result};
+use crate::verdict::{Finding, Result, Stop};
 
 pub fn replay(options: &Options, subjects: &mut [Subject; 2]) -> Result<()> {
     let Some(hosts) = subjects[0].host.zip(subjects[1].host) else { return Ok(()) };
@@ -27,8 +26,7 @@ pub fn replay(options: &Options, subjects: &mut [Subject; 2]) -> Result<()> {
         let subject = &mut subjects[side];
         let program = &subject.unit.program;
         let is_integer = |var: VarId| program.var(var).declared.scalar().is_some_and(Ty::is_integer);
-        let is_given =
-            |var: VarId| options.sizes.iter().flatten().any(|(name, _)| *name == program.var(var).name);
+        let is_given = |var: VarId| options.gives_size(&program.var(var).name);
         let is_own = |var: VarId| !names[1 - side].contains(&program.var(var).name);
         let is_free = |outer: &&Outer| {
             let derived = is_integer(outer.var) && (outer.set_outside || !outer.incoming) && !outer.stored;
@@ -46,15 +44,7 @@ pub fn replay(options: &Options, subjects: &mut [Subject; 2]) -> Result<()> {
             match path.slice(outer.var) {
                 Some(vars) => replayed.extend(vars),
                 None if is_integer(outer.var) || !is_table(program, host, outer.var) => {}
-                None => {
-                    let var = program.var(outer.var);
-                    let message = format!(
-                        "`{}` is prepared outside the region, by code that cannot be run with it",
-                        var.name
-                    );
-                    let advice = "move the code that fills it into the region";
-                    return Err(Finding::new("outside", message).at(&var.loc).note(advice).undecided());
-                }
+                None => return Err(out_of_reach(program, outer.var)),
             }
         }
         let prologue = path.code(&replayed);
@@ -63,6 +53,14 @@ pub fn replay(options: &Options, subjects: &mut [Subject; 2]) -> Result<()> {
         subject.replayed = replayed;
     }
     Ok(())
+}
+
+fn out_of_reach(program: &Program, table: VarId) -> Stop {
+    let var = program.var(table);
+    let message =
+        format!("`{}` is prepared outside the region, by code that cannot be run with it", var.name);
+    let advice = "move the code that fills it into the region";
+    Finding::new("outside", message).at(&var.loc).note(advice).undecided()
 }
 
 /// Whether it is an array of integers that the program itself fills.
@@ -100,18 +98,14 @@ impl<'a> Path<'a> {
         let program = &subject.unit.program;
         let function = program.function(host);
         let (mut steps, mut varying) = (Vec::new(), BTreeSet::new());
-        let leads = |block: &[Stmt]| holds(block, &|stmt| calls(stmt, subject.entry));
-        let mut block = Some(&function.body);
-        while let Some(statements) = block.take() {
-            let at =
-                (0..statements.len()).find(|&at| leads(&statements[at..=at])).unwrap_or(statements.len());
-            steps.extend(statements[..at].iter().map(|stmt| Step::of(program, stmt.clone())));
-            let Some(around) = statements.get(at) else { break };
-            if matches!(around.kind, StmtKind::Loop(_)) {
-                varying.extend(Step::of(program, around.clone()).changes);
-                varying.extend(Uses::of(std::slice::from_ref(around)).counters);
+        for step in subject.approach() {
+            match step {
+                Approach::Before(stmt) => steps.push(Step::of(program, stmt.clone())),
+                Approach::Around(repeat) => {
+                    varying.extend(Step::of(program, repeat.clone()).changes);
+                    varying.extend(Uses::of(repeat.as_block()).counters);
+                }
             }
-            block = around.blocks().into_iter().find(|inner| leads(inner));
         }
         pinned.extend(function.params.iter().chain(&subject.unit.unbound));
         if function.name != "main" {
@@ -121,7 +115,10 @@ impl<'a> Path<'a> {
         // One loop may fill both the data and a table.
         for step in steps.iter_mut().filter(|step| !step.changes.is_subset(&pinned)) {
             let mut block = vec![step.stmt.clone()];
-            let fills = |stmt: &Stmt| matches!(&stmt.kind, StmtKind::Store { address, .. } if root(address).is_some_and(|var| pinned.contains(&var)));
+            let fills = |stmt: &Stmt| match &stmt.kind {
+                StmtKind::Store { address, .. } => root(address).is_some_and(|var| pinned.contains(&var)),
+                _ => false,
+            };
             edit::remove(&mut block, &fills);
             if let Some(rest) = block.pop().map(|stmt| Step::of(program, stmt)) {
                 let dropped = step.changes.difference(&rest.changes).copied().collect();
@@ -170,7 +167,7 @@ impl<'a> Path<'a> {
 
 impl Step {
     fn of(program: &Program, stmt: Stmt) -> Step {
-        let block = std::slice::from_ref(&stmt);
+        let block = stmt.as_block();
         let uses = Uses::deep(program, block);
         let mut changes: BTreeSet<VarId> = uses.stored.union(&uses.escaped).copied().collect();
         let mut is_plain = !holds(block, &|stmt| {

@@ -6,15 +6,24 @@
 
 use std::collections::HashMap;
 
-use super::{Interface, Kernel, Pair, Role, interpret};
 use crate::ir::{BinaryOp, Expr, Type, edit};
+use crate::kernel::interpret;
+use crate::kernel::subject::Subject;
+use crate::options::Options;
+use crate::pair::{Input, Interface, Kernel, Pair, Role};
 use crate::session::Session;
-use crate::verdict::{Finding, Result};
+use crate::verdict::{Finding, Result, Stop};
 
 /// The statements that the inference may interpret in all.
 const FUEL: u64 = 100_000_000;
 /// Enough for the loops of a stencil to run.
 const SMALL: i64 = 5;
+
+/// The names in a specification that neither the program nor the options give a value.
+pub fn unbound(options: &Options, reference: &Subject) -> Vec<String> {
+    let names = reference.unit.unbound.iter().map(|&var| reference.program().var(var).name.clone());
+    names.filter(|name| reference.is_specified && !options.gives_size(name)).collect()
+}
 
 /// Gives a value to the sizes with these names.
 pub fn sizes(session: &Session, pair: &mut Pair, names: &[String]) -> Result<()> {
@@ -25,17 +34,7 @@ pub fn sizes(session: &Session, pair: &mut Pair, names: &[String]) -> Result<()>
         matches!(sizes[size].1.role, Role::Size { value: None, .. }) && !unknown.contains(&size)
     };
     let swept: Vec<usize> = (0..sizes.len()).filter(is_swept).collect();
-    let failure = |size: usize| {
-        let (_, size) = &sizes[size];
-        let message = format!(
-            "`{}` in the specification is no variable or macro, and a run does not tell its value",
-            size.name
-        );
-        Finding::new("usage", message)
-            .at(&size.loc)
-            .note(format!("give it with --size {}=...", size.name))
-            .refuse()
-    };
+    let failure = |size: usize| unknowable(&sizes[size].1);
     let mut solver = Solver { session, pair, fuel: FUEL };
     let mut points = Vec::new();
     for round in 1..=if swept.is_empty() { 1 } else { 2 } {
@@ -44,14 +43,11 @@ pub fn sizes(session: &Session, pair: &mut Pair, names: &[String]) -> Result<()>
             _ if unknown.contains(&size) => SMALL,
             _ => 7 + round * (2 + size as i64),
         };
-        points.push(
-            solver.solve((0..sizes.len()).map(start).collect(), &unknown).ok_or_else(|| failure(first)),
-        );
+        let point = solver.solve((0..sizes.len()).map(start).collect(), &unknown);
         session.proceed()?;
+        points.push(point.ok_or_else(|| failure(first))?);
     }
-    let points = points.into_iter().collect::<Result<Vec<_>>>()?;
     for &size in unknown.iter().rev() {
-        let (at, input) = &sizes[size];
         let steady = |offset: &dyn Fn(&Vec<i64>) -> i64| {
             points.iter().all(|point| offset(point) == offset(&points[0]))
         };
@@ -64,29 +60,40 @@ pub fn sizes(session: &Session, pair: &mut Pair, names: &[String]) -> Result<()>
                 .ok_or_else(|| failure(size))?;
             (Some(&sizes[base].1), points[0][size] - points[0][base])
         };
-        let (program, loc) = (&pair.reference.program, &input.loc);
-        let ty = program.var(input.param).ty();
-        let constant = Expr::int(offset.into(), ty, loc);
-        let (value, text) = match base.map(|base| (program.mention(base.param, loc).convert(ty), &base.name))
-        {
-            None => (constant, offset.to_string()),
-            Some((base, name)) if offset == 0 => (base, name.clone()),
-            Some((base, name)) => (Expr::binary(BinaryOp::Add, base, constant), format!("{name}{offset:+}")),
-        };
-        edit::rewrite_all(
-            &mut pair.reference.program,
-            &mut edit::substitute(&HashMap::from([(input.param, value)])),
-        );
-        for kernel in [&mut pair.reference, &mut pair.transformed] {
-            kernel.program.function_mut(kernel.entry).params.remove(*at);
-        }
-        pair.interface.inputs.remove(*at);
-        pair.scope.push(format!(
-            "{0}={text}, inferred from how far the segment runs; to check that too, pass --size {0}=...",
-            input.name
-        ));
+        fix(pair, sizes[size].0, base, offset);
     }
     Ok(())
+}
+
+/// Replaces the input at a position by `base + offset`.
+fn fix(pair: &mut Pair, at: usize, base: Option<&Input>, offset: i64) {
+    let input = pair.interface.inputs.remove(at);
+    let (program, loc) = (&pair.reference.program, &input.loc);
+    let ty = program.var(input.param).ty();
+    let constant = Expr::int(offset.into(), ty, loc);
+    let (value, text) = match base.map(|base| (program.mention(base.param, loc).convert(ty), &base.name)) {
+        None => (constant, offset.to_string()),
+        Some((base, name)) if offset == 0 => (base, name.clone()),
+        Some((base, name)) => (Expr::binary(BinaryOp::Add, base, constant), format!("{name}{offset:+}")),
+    };
+    edit::rewrite_all(
+        &mut pair.reference.program,
+        &mut edit::substitute(&HashMap::from([(input.param, value)])),
+    );
+    for kernel in [&mut pair.reference, &mut pair.transformed] {
+        kernel.program.function_mut(kernel.entry).params.remove(at);
+    }
+    pair.scope.push(format!(
+        "{0}={text}, inferred from how far the segment runs; to check that too, pass --size {0}=...",
+        input.name
+    ));
+}
+
+fn unknowable(size: &Input) -> Stop {
+    let name = &size.name;
+    let message =
+        format!("`{name}` in the specification is no variable or macro, and a run does not tell its value");
+    Finding::new("usage", message).at(&size.loc).note(format!("give it with --size {name}=...")).refuse()
 }
 
 struct Solver<'a> {

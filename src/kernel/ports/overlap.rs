@@ -5,15 +5,13 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::choose::all;
-use super::outer::Outer;
-use super::ports::{Passing, Port};
-use super::{Kernel, Pair, Subject};
-use crate::flow::{Flow, Origin};
-use crate::ir::{
-    Callee, Expr, ExprKind, FunctionId, Loc, Program, Stmt, StmtKind, Ty, Type, Uses, VarId, walk,
-};
+use super::port::{Passing, Port};
+use crate::ir::{Callee, Expr, ExprKind, FunctionId, Loc, Program, Stmt, StmtKind, Ty, VarId, walk};
+use crate::kernel::program::all;
+use crate::kernel::subject::Subject;
+use crate::kernel::writes::written_inputs;
 use crate::options::Options;
+use crate::pair::Pair;
 use crate::verdict::{Finding, Result};
 
 pub struct Overlap {
@@ -25,7 +23,7 @@ pub struct Overlap {
     in_region: bool,
 }
 
-pub fn overlaps(subjects: &[Subject; 2], ports: &[Port]) -> Vec<Overlap> {
+pub fn find(subjects: &[Subject; 2], ports: &[Port]) -> Vec<Overlap> {
     let mut found = Vec::new();
     for (side, subject) in subjects.iter().enumerate() {
         let program = &subject.unit.program;
@@ -80,59 +78,6 @@ pub fn judge(options: &Options, pair: &mut Pair, overlaps: &[Overlap]) -> Result
             .undecided());
     }
     Ok(())
-}
-
-/// The positions of the inputs that a kernel may write.
-pub fn written_inputs(kernel: &Kernel) -> BTreeSet<usize> {
-    let flow = Flow::with_inputs(kernel, &|_| false);
-    let mut origins = BTreeSet::new();
-    kernel.walk(&mut |stmt| match &stmt.kind {
-        StmtKind::Store { address: to, .. } | StmtKind::Copy { to, .. } | StmtKind::Fill { to, .. } => {
-            origins.extend(flow.origins(to));
-        }
-        StmtKind::Call { callee: Callee::External(_), args, .. } => {
-            origins.extend(args.iter().flat_map(|arg| flow.origins(arg)));
-        }
-        _ => {}
-    });
-    let input = |origin| match origin {
-        Origin::Input(at) | Origin::Rows(at) => Some(at),
-        _ => None,
-    };
-    origins.into_iter().filter_map(input).collect()
-}
-
-/// Whether it is a pointer that only ever takes the start of an array, as in double buffering.
-pub fn is_only_swapped(subject: &Subject, outer: &Outer) -> bool {
-    let (program, entry) = (&subject.unit.program, subject.entry);
-    let mut copies = Vec::new();
-    for block in [&program.function(entry).body, &outer.init] {
-        walk(block, &mut |stmt| match &stmt.kind {
-            StmtKind::Store { address: Expr { kind: ExprKind::Address(to), .. }, value } => {
-                copies.push((*to, Some(value)))
-            }
-            StmtKind::Assign(to, value) => copies.push((*to, Some(value))),
-            _ => copies.extend(stmt.assigned().map(|to| (to, None))),
-        });
-    }
-    let (mut pointers, mut pending) = (BTreeSet::new(), vec![outer.var]);
-    while let Some(var) = pending.pop() {
-        for (_, value) in copies.iter().filter(|&&(to, _)| to == var && !pointers.contains(&var)) {
-            match value.map(
-                |value| if let ExprKind::Load(holder) = &value.kind { &holder.kind } else { &value.kind },
-            ) {
-                Some(ExprKind::Var(from)) if !value.is_some_and(Expr::loads) => pending.push(*from),
-                Some(ExprKind::Address(from)) => pending.push(*from),
-                _ => return false,
-            }
-        }
-        pointers.insert(var);
-    }
-    let helpers = Uses::deep(program, &program.function(entry).body).functions;
-    let elsewhere = helpers
-        .into_iter()
-        .any(|id| pointers.iter().any(|var| Uses::of(&program.function(id).body).stored.contains(var)));
-    matches!(program.var(outer.var).declared, Type::Pointer(_)) && !elsewhere
 }
 
 /// Where a pointer comes from.

@@ -1,61 +1,35 @@
 //! The outer variables of two subjects in; for each name, whether it is shared or private, out.
 //!
-//! A *port* is a value or object that both programs receive. An outer variable is a port if the code around
-//! the subject can tell it something or learn something from it. Otherwise it is private: each program keeps
-//! its own, with its own initialiser, so constant tables match by content and scratch space need not match.
+//! An outer variable is a port if the code around the subject can tell it something or learn something from it.
+//! Otherwise it is private: each program keeps its own, with its own initialiser, so constant tables match by
+//! content and scratch space need not match.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Subject;
-use super::alias::is_only_swapped;
-use super::digest::same_code;
 use super::outer::{self, Outer};
+use super::port::{Passing, Port};
 use super::signature::{describe, same_layout};
-use crate::ir::{Expr, Home, Loc, Program, Storage, Ty, Type, Uses, Var, VarId};
+use crate::ir::{Expr, ExprKind, Home, Program, StmtKind, Storage, Ty, Type, Uses, Var, walk};
+use crate::kernel::digest::same_code;
+use crate::kernel::subject::Subject;
 use crate::options::Options;
 use crate::verdict::{Finding, Result, Stop};
 
-pub struct Port {
-    pub name: String,
-    /// What each program calls it, if it uses it.
-    pub vars: [Option<VarId>; 2],
-    /// As it is declared in the first program that has it.
-    pub ty: Type,
-    pub passing: Passing,
-    pub output: bool,
-    /// Each function says for itself how it sees the object.
-    pub is_parameter: bool,
-    /// The value that the programs give to an integer.
-    pub value: Option<i64>,
-    /// By side, the constant that the code before a region gives to a scalar result.
-    pub starts: [Option<Expr>; 2],
-    pub loc: Loc,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Passing {
-    /// A scalar, or a pointer to the object.
-    Value,
-    Address,
-    /// By address, but the programs work on a copy, because it is a register or a clause names it.
-    Copied,
-    /// The value that the function returns.
-    Result,
-    /// Which of the inputs each program's pointer is left at, as the position of the port.
-    Choice([VarId; 2]),
-}
-
 /// What becomes of the outer variables.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Plan {
     pub ports: Vec<Port>,
     /// By side.
     pub private: [Vec<Outer>; 2],
-    pub scope: Vec<String>,
 }
 
 /// Adds the outer variables to the ports of the parameters.
-pub fn plan(options: &Options, subjects: &[Subject; 2], ports: Vec<Port>) -> Result<Plan> {
+pub fn plan(
+    options: &Options,
+    subjects: &[Subject; 2],
+    ports: Vec<Port>,
+    scope: &mut Vec<String>,
+) -> Result<Plan> {
     let surveys = subjects.each_ref().map(outer::survey);
     let has_other_results = ports.iter().any(|port| port.output);
     let plan = Plan { ports, ..Plan::default() };
@@ -64,14 +38,7 @@ pub fn plan(options: &Options, subjects: &[Subject; 2], ports: Vec<Port>) -> Res
     for group in groups(subjects, &surveys) {
         planner.decide(group)?;
     }
-    Ok(planner.finish())
-}
-
-/// Keeps every outer variable private, for a program that runs from `main`.
-pub fn closed(subject: &Subject) -> Plan {
-    let used: Vec<Outer> = outer::survey(subject).into_iter().filter(|outer| outer.used).collect();
-    let private = used.into_iter().map(|outer| Outer { set_outside: false, ..outer }).collect::<Vec<_>>();
-    Plan { private: [private.clone(), private], ..Plan::default() }
+    Ok(planner.finish(scope))
 }
 
 /// The variables of one name, by side.
@@ -192,19 +159,10 @@ impl<'a> Planner<'a> {
 
     /// For a pointer that is swapped and then used. Where it ends is a result of its own.
     fn swapped(&mut self, var: &Var, outers: [&Outer; 2]) -> Result<()> {
-        let (name, loc) = (format!("which array {} points to", var.name), var.loc.clone());
-        let (ty, passing) = (Type::Scalar(Ty::INT), Passing::Choice(outers.map(|outer| outer.var)));
-        self.plan.ports.push(Port {
-            name,
-            vars: [None; 2],
-            ty,
-            passing,
-            output: true,
-            is_parameter: false,
-            value: None,
-            starts: [None, None],
-            loc,
-        });
+        let name = format!("which array {} points to", var.name);
+        let passing = Passing::Choice(outers.map(|outer| outer.var));
+        let port = Port::new(&name, [None; 2], Type::Scalar(Ty::INT), passing, &var.loc);
+        self.plan.ports.push(Port { output: true, ..port });
         let unseen = outers.map(|outer| Outer {
             used: true,
             incoming: true,
@@ -301,40 +259,20 @@ impl<'a> Planner<'a> {
         }
         let vars = group.0.map(|outer| outer.map(|outer| outer.var));
         let vars = [vars[0], vars[1].filter(|_| group.0[1].is_some_and(|outer| outer.used))];
-        let (name, ty, loc) = (var.name.clone(), var.declared.clone(), var.loc.clone());
         let is_literal =
             |value: &&Expr| !value.any(&|part| part.as_var().is_some() || part.ty == Ty::Pointer);
         let starts =
             group.0.map(|outer| outer.filter(|outer| outer.local)?.value().filter(is_literal).cloned());
-        self.plan.ports.push(Port {
-            name,
-            vars,
-            ty,
-            passing,
-            output: output || pointer,
-            is_parameter: false,
-            value,
-            starts,
-            loc,
-        });
+        let port = Port::new(&var.name, vars, var.declared.clone(), passing, &var.loc);
+        self.plan.ports.push(Port { output: output || pointer, value, starts, ..port });
         Ok(())
     }
 
-    fn finish(mut self) -> Plan {
+    fn finish(mut self, scope: &mut Vec<String>) -> Plan {
         if !self.fixed.is_empty() {
             self.fixed.dedup();
             let names = self.fixed.join(", ");
-            self.plan.scope.push(format!("taken with the initial values that the files give them: {names}"));
-        }
-        let stateful = |side: usize| {
-            let kept = self.plan.private[side].iter().filter(|outer| outer.stored && outer.incoming);
-            kept.map(move |outer| self.subjects[side].unit.program.var(outer.var))
-        };
-        let statics = stateful(0).chain(stateful(1)).filter(|var| var.storage != Storage::Automatic);
-        let names: BTreeSet<&str> = statics.map(|var| var.name.as_str()).collect();
-        if !names.is_empty() {
-            let names = Vec::from_iter(names).join(", ");
-            self.plan.scope.push(format!("static variables start as on the first call: {names}"));
+            scope.push(format!("taken with the initial values that the files give them: {names}"));
         }
         if self.options.outputs.is_empty() && !self.plan.ports.iter().any(|port| port.output) {
             for &port in &self.unread {
@@ -377,8 +315,7 @@ impl<'a> Planner<'a> {
     }
 
     fn is_named(&self, name: &str) -> bool {
-        self.options.outputs.iter().any(|output| output == name)
-            || self.options.sizes.iter().flatten().any(|(size, _)| size == name)
+        self.options.outputs.iter().any(|output| output == name) || self.options.gives_size(name)
     }
 
     fn unmatched(&self, group: Group) -> Stop {
@@ -398,4 +335,37 @@ impl<'a> Planner<'a> {
         let finding = Finding::new("outside", message).label(&vars[1].loc, label(vars[1]));
         finding.label(&vars[0].loc, label(vars[0])).note("declare it alike in both programs").undecided()
     }
+}
+
+/// Whether it is a pointer that only ever takes the start of an array, as in double buffering.
+fn is_only_swapped(subject: &Subject, outer: &Outer) -> bool {
+    let (program, entry) = (&subject.unit.program, subject.entry);
+    let mut copies = Vec::new();
+    for block in [&program.function(entry).body, &outer.init] {
+        walk(block, &mut |stmt| match &stmt.kind {
+            StmtKind::Store { address: Expr { kind: ExprKind::Address(to), .. }, value } => {
+                copies.push((*to, Some(value)))
+            }
+            StmtKind::Assign(to, value) => copies.push((*to, Some(value))),
+            _ => copies.extend(stmt.assigned().map(|to| (to, None))),
+        });
+    }
+    let (mut pointers, mut pending) = (BTreeSet::new(), vec![outer.var]);
+    while let Some(var) = pending.pop() {
+        for (_, value) in copies.iter().filter(|&&(to, _)| to == var && !pointers.contains(&var)) {
+            match value.map(|value| &value.kind) {
+                Some(&ExprKind::Var(from) | &ExprKind::Address(from)) => pending.push(from),
+                Some(ExprKind::Load(holder)) if let ExprKind::Address(from) = holder.kind => {
+                    pending.push(from)
+                }
+                _ => return false,
+            }
+        }
+        pointers.insert(var);
+    }
+    let helpers = Uses::deep(program, &program.function(entry).body).functions;
+    let elsewhere = helpers
+        .into_iter()
+        .any(|id| pointers.iter().any(|var| Uses::of(&program.function(id).body).stored.contains(var)));
+    matches!(program.var(outer.var).declared, Type::Pointer(_)) && !elsewhere
 }

@@ -3,13 +3,20 @@
 //! A verdict on a kernel says nothing of a program that also changes how the kernel's data is prepared or
 //! used. So the callers of the kernel must be the same code, apart from noise.
 
-use super::choose::{Anchor, all, find, main};
-use super::digest::Digester;
 use super::noise::Noise;
-use super::signature;
 use crate::ir::{Callee, FunctionId, Loc, Program, Stmt, StmtKind, walk_mut};
+use crate::kernel::digest::Digester;
+use crate::kernel::ports::partners;
+use crate::kernel::program::{all, find, main};
 use crate::options::Options;
 use crate::verdict::{Finding, Result, Stop};
+
+/// Code to compare, by side: two functions, and for regions the functions that they came from.
+#[derive(Clone, Copy)]
+pub struct Anchor {
+    pub entries: [FunctionId; 2],
+    pub hosts: Option<[FunctionId; 2]>,
+}
 
 pub const MAKE_ALIKE: &str =
     "make this code the same in both files, or move it between #pragma scop and #pragma endscop";
@@ -74,7 +81,7 @@ fn callers(programs: [&Program; 2], anchors: &[Anchor]) -> Vec<[FunctionId; 2]> 
 fn with_arguments_in_order(programs: [&Program; 2], anchors: &[Anchor]) -> Program {
     let mut theirs = programs[1].clone();
     for anchor in anchors {
-        let Some(partners) = signature::partners(programs, anchor.entries) else { continue };
+        let Some(partners) = partners(programs, anchor.entries) else { continue };
         let params = &programs[1].function(anchor.entries[1]).params;
         let position = |partner| params.iter().position(|param| param == partner);
         let positions: Vec<usize> = partners.iter().filter_map(position).collect();

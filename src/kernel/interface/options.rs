@@ -4,11 +4,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::alias::written_inputs;
-use super::{Input, Pair, Role};
 use crate::c::{self, Unit};
 use crate::ir::{Expr, ExprKind, Loc, Program, Ty, VarId, edit};
+use crate::kernel::writes::written_inputs;
 use crate::options::Options;
+use crate::pair::{Input, Pair, Role};
 use crate::verdict::{Finding, Result, Sizes, Stop};
 
 /// One reading of the files.
@@ -46,11 +46,6 @@ pub fn builds(options: &Options, units: &[Unit]) -> Vec<Build> {
         builds.push(Build { macros: Vec::new(), requests: Vec::new() });
     }
     builds
-}
-
-pub fn one_build_only() -> Stop {
-    let finding = Finding::new("usage", "this command takes one value for each size that is a macro");
-    finding.note("run it once for each --size").refuse()
 }
 
 pub fn apply(options: &Options, build: &Build, macros: &Macros, pairs: &mut [Pair]) -> Result<()> {

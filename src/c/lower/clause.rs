@@ -1,181 +1,20 @@
-//! Pragmas, Cilk's keywords and annotations in; `Parallel` and `Marker` statements out.
+//! A clause of a directive, as words and expressions, in; the tree's clauses out.
 
-use std::ops::Range;
-
-use lang_c::ast::{BinaryOperator, CallExpression, Expression, Statement};
+use lang_c::ast::{BinaryOperator, Expression};
 use lang_c::span::Node;
 
-use super::ctype::{CType, Shape};
-use super::facts::name_of;
+use super::ctype::Shape;
 use super::operand::{Form, Operand};
-use super::{Lower, Lowered, Symbol, invalid, undecidable, unsupported};
-use crate::c::dialect::PRAGMA;
-use crate::c::pragma::{self, Pragma, SECTION};
+use super::syntax::name_of;
+use super::{Lower, Lowered, Symbol, invalid, unsupported};
+use crate::c::pragma::{self, SECTION};
 use crate::ir::{
-    BinaryOp, Block, Clause, Construct, Depend, Directive, Expr, Loc, Marker, Reduce, Schedule, Section,
-    Sharing, Stmt, StmtKind, Storage, Transfer, Ty, VarId,
+    BinaryOp, Clause, Construct, Depend, Expr, Loc, Reduce, Schedule, Section, Sharing, Transfer, Ty, VarId,
 };
 
-/// The spec being lowered.
-pub struct Spec {
-    text: Range<usize>,
-    /// The position of its scope.
-    scope: usize,
-    iterators: Block,
-}
-
-/// The call that stands for a pragma, if this is one.
-pub fn pragma_call(expression: &Node<Expression>) -> Option<&CallExpression> {
-    match &expression.node {
-        Expression::Call(call) if name_of(&call.node.callee) == Some(PRAGMA) => Some(&call.node),
-        _ => None,
-    }
-}
-
-pub fn is_loop(construct: &Construct) -> bool {
-    use Construct::*;
-    matches!(construct, For | Loop | Simd | Ivdep | Taskloop | Distribute | CilkFor)
-}
-
 impl<'a> Lower<'a> {
-    /// Lowers a pragma, and the statement that the parser has put under it.
-    pub(super) fn pragma(
-        &mut self,
-        call: &'a CallExpression,
-        next: Option<&'a Node<Statement>>,
-    ) -> Lowered<()> {
-        let loc = &self.loc(call.callee.span);
-        let Some((number, arguments)) = call.arguments.split_first() else {
-            return unsupported("a reserved name", loc);
-        };
-        let Some(pragma) = self.tree.pragma(self.constant(number)? as usize) else {
-            return unsupported("a reserved name", loc);
-        };
-        let (governed, following) = if pragma.governs() { (next, None) } else { (None, next) };
-        match pragma {
-            Pragma::Unsupported(what) if self.at_file_scope() => return undecidable(what, loc),
-            Pragma::Directive(directive) if self.at_file_scope() => {
-                return undecidable(&format!("`{}`", directive.text), loc);
-            }
-            Pragma::Scop | Pragma::EndScop if self.at_file_scope() => {}
-            Pragma::Scop => self.emit(StmtKind::Marker(Marker::Scop), loc),
-            Pragma::EndScop => self.emit(StmtKind::Marker(Marker::EndScop), loc),
-            Pragma::EndSpec => self.emit(StmtKind::Marker(Marker::EndSpec), loc),
-            Pragma::Spec => governed.map_or(Ok(()), |spec| self.spec(spec, loc))?,
-            Pragma::Unsupported(what) if next.is_none() => return unsupported(what, loc),
-            Pragma::Unsupported(what) => self.emit(StmtKind::Unsupported(what.clone()), loc),
-            Pragma::ThreadPrivate => {
-                for id in self.variables(arguments)? {
-                    match &mut self.program.var_mut(id).storage {
-                        Storage::Automatic => {
-                            return invalid("a `threadprivate` variable must be static", loc);
-                        }
-                        storage => *storage = Storage::Thread,
-                    }
-                }
-            }
-            Pragma::Directive(directive) => self.directive(directive, arguments, governed, loc)?,
-        }
-        following.map_or(Ok(()), |statement| self.statement(statement))
-    }
-
-    /// Wraps what a `cilk_spawn` in the current full expression has spawned.
-    pub(super) fn close_spawn(&mut self) {
-        let Some(start) = self.frame.spawned.take().filter(|&start| start < self.out.len()) else { return };
-        let block = self.out.split_off(start);
-        let loc = block[block.len() - 1].loc.clone();
-        let directive = Directive {
-            constructs: vec![Construct::CilkSpawn],
-            clauses: Vec::new(),
-            text: "cilk_spawn".into(),
-        };
-        self.emit(StmtKind::Parallel(directive.into(), block), &loc);
-    }
-
-    /// A name that a spec assigns is an iterator. Any other is a size, to be given or inferred.
-    pub(super) fn undeclared_in_spec(&mut self, name: &'a str, loc: &Loc) -> Operand {
-        let (ty, mut spec) = (CType::from(Ty::INT), self.frame.spec.take().expect("the caller is in a spec"));
-        let id = self.variable(name, &ty, Storage::Automatic, false, loc);
-        if self
-            .facts
-            .assigned_undeclared
-            .iter()
-            .any(|(assigned, at)| *assigned == name && spec.text.contains(at))
-        {
-            spec.iterators.push(self.birth(id));
-        } else {
-            self.linker.unit.unbound.push(id);
-        }
-        let binding = super::Binding { symbol: Symbol::Variable(id, ty.clone()), used: Default::default() };
-        self.scopes[spec.scope].names.insert(name, binding);
-        self.frame.spec = Some(spec);
-        self.place_of(id, ty, loc)
-    }
-
-    fn spec(&mut self, statement: &'a Node<Statement>, loc: &Loc) -> Lowered<()> {
-        let spec = Spec {
-            text: statement.span.start..statement.span.end,
-            scope: self.scopes.len(),
-            iterators: Block::new(),
-        };
-        let outer = (
-            self.frame.spec.replace(spec),
-            std::mem::take(&mut self.frame.jumps),
-            std::mem::take(&mut self.frame.labels),
-        );
-        let body = self.scoped(|lower| lower.block(statement));
-        let mut block =
-            std::mem::replace(&mut self.frame.spec, outer.0).map(|spec| spec.iterators).unwrap_or_default();
-        (self.frame.jumps, self.frame.labels) = (outer.1, outer.2);
-        block.extend(body?);
-        self.emit(StmtKind::Marker(Marker::Spec(block)), loc);
-        Ok(())
-    }
-
-    fn directive(
-        &mut self,
-        written: &pragma::Directive,
-        arguments: &'a [Node<Expression>],
-        governed: Option<&'a Node<Statement>>,
-        loc: &Loc,
-    ) -> Lowered<()> {
-        use Construct::*;
-        let mut directive = Directive {
-            constructs: written.constructs.clone(),
-            clauses: Vec::new(),
-            text: written.text.clone(),
-        };
-        for clause in &written.clauses {
-            let own = arguments.get(clause.arguments.clone()).unwrap_or_default();
-            let lowered = self.full(|lower| lower.clause(clause, own, loc));
-            directive.clauses.extend(self.tolerate(lowered)?.into_iter().flatten());
-        }
-        let mut block = governed.map_or(Ok(Block::new()), |statement| self.block(statement))?;
-
-        if directive.constructs.iter().any(is_loop) {
-            // `ivdep` says nothing that the directive above it does not.
-            if let [Stmt { kind: StmtKind::Parallel(inner, body), .. }] = &mut block[..]
-                && inner.has(&Ivdep)
-            {
-                block = std::mem::take(body);
-            }
-            match block.last().map(|stmt| &stmt.kind) {
-                Some(StmtKind::Loop(_)) => {}
-                Some(StmtKind::Parallel(..) | StmtKind::Unsupported(_)) if directive.has(&Ivdep) => {
-                    self.out.append(&mut block);
-                    return Ok(());
-                }
-                _ => return invalid(format!("`{}` must be followed by a loop", directive.text), loc),
-            }
-        } else if directive.has(&Sections) {
-            block = sections(block);
-        }
-        self.emit(StmtKind::Parallel(directive.into(), block), loc);
-        Ok(())
-    }
-
     /// A modifier that we do not model becomes a clause of its own, so that it is not lost.
-    fn clause(
+    pub(super) fn clause(
         &mut self,
         written: &pragma::Clause,
         arguments: &'a [Node<Expression>],
@@ -246,7 +85,7 @@ impl<'a> Lower<'a> {
         }
     }
 
-    fn variables(&mut self, list: &'a [Node<Expression>]) -> Lowered<Vec<VarId>> {
+    pub(super) fn variables(&mut self, list: &'a [Node<Expression>]) -> Lowered<Vec<VarId>> {
         list.iter().map(|item| self.listed(item)).collect()
     }
 
@@ -325,28 +164,6 @@ fn root(item: &Node<Expression>) -> &Node<Expression> {
     }
 }
 
-/// Moves each statement into the `section` before it. The first section needs no directive.
-fn sections(block: Block) -> Block {
-    let mut sections = Block::new();
-    for stmt in block {
-        let is_section =
-            matches!(&stmt.kind, StmtKind::Parallel(directive, _) if directive.has(&Construct::Section));
-        match sections.last_mut().map(|last| &mut last.kind) {
-            _ if is_section => sections.push(stmt),
-            Some(StmtKind::Parallel(_, body)) => body.push(stmt),
-            _ => {
-                let text = "#pragma omp section".into();
-                let (directive, loc) = (
-                    Directive { constructs: vec![Construct::Section], clauses: Vec::new(), text },
-                    stmt.loc.clone(),
-                );
-                sections.push(Stmt::new(StmtKind::Parallel(directive.into(), vec![stmt]), &loc));
-            }
-        }
-    }
-    sections
-}
-
 fn sharing(word: &str) -> Option<Sharing> {
     Some(match word {
         "shared" => Sharing::Shared,
@@ -403,5 +220,5 @@ fn transfer(kind: &str, modifiers: &[&str]) -> Transfer {
         "alloc" if is_plain => (false, false),
         _ => (true, true),
     };
-    Transfer { to_device, from_device }
+    Transfer { to_device, from_device, always: modifiers.contains(&"always") }
 }

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use super::choose::{all, named};
+use super::functions::named;
 use super::region::{self, Span};
-use super::subject::{Choice, Subject};
 use crate::c::Unit;
 use crate::ir::{Block, FunctionId, Loc, Marker, Program, Stmt, StmtKind, holds};
+use crate::kernel::program::all;
+use crate::kernel::subject::{Choice, Subject};
 use crate::session::Session;
 use crate::verdict::{Finding, Result};
 

@@ -1,11 +1,21 @@
-//! A lowered body in; the same out, with its jumps and calls made safe to follow.
-//!
-//! These need the whole program: a label or a definition may come after its use.
+//! Lowered code in; the same, with what its jumps and calls do to its variables made explicit, out.
 
 use std::collections::{HashMap, HashSet};
 
-use crate::ir::{Block, Callee, Home, LabelId, Program, Stmt, StmtKind, VarId, walk, walk_mut};
+use crate::c::pragma::is_loop;
+use crate::ir::{
+    Block, Callee, Home, LabelId, Loc, Marker, Program, Stmt, StmtKind, Uses, VarId, walk, walk_mut,
+};
 
+/// Marks the end of a block of C, and each jump out of it.
+pub fn mark_ways_out(block: &mut Block, loc: &Loc) {
+    let mark = Stmt::new(StmtKind::Marker(Marker::Leave(Vec::from_iter(Uses::of(block).declared))), loc);
+    let inside = labels(block);
+    mark_jumps(block, &mark, &inside, false);
+    block.push(mark);
+}
+
+/// Needs the whole program: a label or a definition may come after its use.
 pub fn repair(program: &Program, body: &mut Block) {
     decline_mismatches(program, body);
     let mut jumps = Jumps::default();
@@ -14,6 +24,29 @@ pub fn repair(program: &Program, body: &mut Block) {
     if !skipped.is_empty() {
         declare_first(body, &skipped);
     }
+}
+
+fn mark_jumps(block: &mut Block, mark: &Stmt, inside: &HashSet<LabelId>, in_loop: bool) {
+    for mut stmt in std::mem::take(block) {
+        let leaves = match stmt.kind {
+            StmtKind::Break | StmtKind::Continue => !in_loop,
+            StmtKind::Goto(label) => !inside.contains(&label),
+            _ => false,
+        };
+        let in_loop = in_loop || matches!(stmt.kind, StmtKind::Loop(_));
+        stmt.blocks_mut().into_iter().for_each(|inner| mark_jumps(inner, mark, inside, in_loop));
+        block.extend(leaves.then(|| mark.clone()).into_iter().chain([stmt]));
+    }
+}
+
+fn labels(block: &[Stmt]) -> HashSet<LabelId> {
+    let mut labels = HashSet::new();
+    walk(block, &mut |stmt| {
+        if let StmtKind::Label(label) = stmt.kind {
+            labels.insert(label);
+        }
+    });
+    labels
 }
 
 /// Positions count statements in the order of the text.
@@ -68,9 +101,7 @@ fn declare_first(body: &mut Block, skipped: &HashSet<VarId>) {
         );
         for stmt in block {
             match &mut stmt.kind {
-                StmtKind::Parallel(directive, inner)
-                    if !directive.constructs.iter().any(super::parallel::is_loop) =>
-                {
+                StmtKind::Parallel(directive, inner) if !directive.constructs.iter().any(is_loop) => {
                     declare_first(inner, skipped)
                 }
                 // Each iteration of a parallel loop has its own.
@@ -97,12 +128,7 @@ fn innermost_body(block: &mut Block) -> Option<&mut Block> {
 
 /// Declines each jump to no label, and each call that does not match the definition that it reaches.
 fn decline_mismatches(program: &Program, body: &mut Block) {
-    let mut labels = HashSet::new();
-    walk(body, &mut |stmt| {
-        if let StmtKind::Label(label) = stmt.kind {
-            labels.insert(label);
-        }
-    });
+    let labels = labels(body);
     walk_mut(body, &mut |stmt| match &mut stmt.kind {
         StmtKind::Goto(label) if !labels.contains(label) => {
             stmt.kind = StmtKind::Unsupported("a jump to a label that is not defined".into());

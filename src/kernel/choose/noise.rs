@@ -5,12 +5,12 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::choose::{all, main};
-use super::digest::is_code;
 use crate::ir::{
     Callee, ExprKind, External, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Ty, Uses, VarId, edit,
     holds, walk,
 };
+use crate::kernel::digest::is_code;
+use crate::kernel::program::{all, main};
 
 const HARMLESS: &[&str] = &[
     "printf",
@@ -90,7 +90,9 @@ impl Noise {
             StmtKind::Call { callee: Callee::External(external), .. } => kept || !is_harmless(external),
             StmtKind::If(_, yes, no) => any(yes) || any(no),
             StmtKind::Loop(l) => {
-                any(&l.body) || !holds(&l.body, &|stmt| matches!(stmt.kind, StmtKind::Call { .. }))
+                let acts = |stmt: &Stmt| self.counts(stmt) && !sets_a_scalar(stmt);
+                let calls = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Call { .. });
+                any(&l.body) || l.init.iter().chain(&l.step).any(acts) || !holds(&l.body, &calls)
             }
             StmtKind::Free(_) | StmtKind::Return(_) => !self.ending.contains(&stmt.loc),
             _ => true,
@@ -106,19 +108,18 @@ impl Noise {
             matches!(stmt.kind, StmtKind::Call { .. }) && !self.counts(stmt) && !sets_threads(stmt)
         };
         let is_timing = |stmt: &Stmt| {
-            let uses = Uses::deep(program, std::slice::from_ref(stmt));
+            let uses = Uses::deep(program, stmt.as_block());
             uses.mentioned().iter().any(|var| self.idle.contains(var)) || ticks(stmt)
         };
         let repeats = |stmt: &Stmt| {
             matches!(stmt.kind, StmtKind::Loop(_))
-                && holds(std::slice::from_ref(stmt), &|stmt| is_message(stmt) && !is_timing(stmt))
+                && holds(stmt.as_block(), &|stmt| is_message(stmt) && !is_timing(stmt))
         };
         if holds(&body, &is_message)
             && !holds(&body, &|stmt| repeats(stmt) || self.shows(program, stmt, &changed))
         {
-            let is_kept = |stmt: &Stmt| {
-                !is_code(stmt) || self.counts(stmt) || holds(std::slice::from_ref(stmt), &sets_threads)
-            };
+            let is_kept =
+                |stmt: &Stmt| !is_code(stmt) || self.counts(stmt) || holds(stmt.as_block(), &sets_threads);
             edit::remove(&mut body, &|stmt| !is_kept(stmt));
             program.function_mut(id).body = body;
         }
@@ -129,7 +130,7 @@ impl Noise {
         if !matches!(stmt.kind, StmtKind::Call { .. }) || self.counts(stmt) {
             return false;
         }
-        let uses = Uses::deep(program, std::slice::from_ref(stmt));
+        let uses = Uses::deep(program, stmt.as_block());
         let is_data = |var: VarId| program.var(var).ty() == Ty::Pointer || !changed.counters.contains(&var);
         let is_shown =
             |var: VarId| uses.reads(var) && !uses.declared.contains(&var) && !self.idle.contains(&var);
@@ -150,12 +151,19 @@ pub fn is_timed(program: &Program, id: FunctionId) -> bool {
     program.reachable(id).into_iter().any(|id| holds(&program.function(id).body, &ticks))
 }
 
+fn sets_a_scalar(stmt: &Stmt) -> bool {
+    match &stmt.kind {
+        StmtKind::Store { address, .. } => matches!(address.kind, ExprKind::Address(_)),
+        kind => matches!(kind, StmtKind::Assign(..)),
+    }
+}
+
 fn ticks(stmt: &Stmt) -> bool {
-    matches!(&stmt.kind, StmtKind::Call { callee: Callee::External(external), .. } if is_clock(external))
+    stmt.external().is_some_and(is_clock)
 }
 
 fn sets_threads(stmt: &Stmt) -> bool {
-    matches!(&stmt.kind, StmtKind::Call { callee: Callee::External(external), .. } if external.name.starts_with("omp_set"))
+    stmt.external().is_some_and(|external| external.name.starts_with("omp_set"))
 }
 
 /// The variables that may hold something computed from a clock.
@@ -166,8 +174,7 @@ fn timed(program: &Program) -> BTreeSet<VarId> {
         let before = timed.len();
         for &id in &timers {
             walk(&program.function(id).body, &mut |stmt| {
-                let mut uses = Uses::default();
-                uses.add_own(stmt);
+                let uses = Uses::own(stmt);
                 if ticks(stmt) {
                     timed.extend(&uses.escaped);
                 }

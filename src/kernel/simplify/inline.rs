@@ -1,70 +1,30 @@
-//! A kernel in; the same with its small helpers inlined, out.
+//! A function body in; the same with its small helpers inlined, out.
 //!
-//! Helpers are visited before their callers. One that only computes a value (`min`, `floord`, `clamp`) becomes
-//! an expression. Any other that is small and not recursive is copied in as statements. So code that is affine
-//! but spread over functions becomes affine, and a statement reads the same with and without its helpers.
+//! A helper that only computes a value (`min`, `floord`, `clamp`) becomes an expression. Any other that is small
+//! and not recursive is copied in as statements.
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::{scalars, tidy};
+use super::formula;
 use crate::ir::edit::{self, declare};
 use crate::ir::{
     Block, Callee, Construct, Expr, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Uses, VarId, holds,
     walk,
 };
-use crate::session::Session;
-use crate::verdict::Result;
+use crate::kernel::program::reduced;
 
 /// The nodes in a helper that is copied to each of several calls.
 const SMALL: usize = 1500;
 /// The nodes that copying may add to a kernel.
 const BUDGET: usize = 40_000;
 
-pub fn simplify(session: &Session, program: &mut Program, entry: FunctionId) -> Result<()> {
-    let mut inliner = Inliner { helpers: HashMap::new(), calls: HashMap::new(), budget: BUDGET };
-    program.walk_from(entry, &mut |stmt| {
-        if let StmtKind::Call { callee: Callee::Function(id), .. } = stmt.kind {
-            *inliner.calls.entry(id).or_default() += 1;
-        }
-    });
-    // A clause privatises a global in the text that it governs, but not in the functions that this calls. In the
-    // entry a global is a pointer parameter.
-    let is_static = |program: &Program, var: VarId| program.var(var).storage != Storage::Automatic;
-    let listed = Uses::deep(program, &program.function(entry).body).listed;
-    let may_capture =
-        listed.iter().any(|&var| is_static(program, var) || program.function(entry).params.contains(&var));
-    let mut order = Vec::new();
-    callees_first(program, entry, &mut BTreeSet::new(), &mut order);
-    for id in order {
-        session.proceed()?;
-        let mut body = std::mem::take(&mut program.function_mut(id).body);
-        let is_parallel =
-            |id| holds(&program.function(id).body, &|stmt| matches!(stmt.kind, StmtKind::Parallel(..)));
-        let threaded = holds(&body, &|stmt| matches!(stmt.kind, StmtKind::Parallel(..)))
-            || Uses::deep(program, &body).functions.into_iter().any(is_parallel);
-        let changing = if threaded { Uses::of(&body).stored } else { BTreeSet::new() };
-        inliner.block(program, &mut body, &changing, true);
-        tidy::tidy(program, &mut body);
-        if scalars::promote_locals(program, &mut body) {
-            tidy::tidy(program, &mut body);
-        }
-        program.function_mut(id).body = body;
-        if !Uses::deep(program, &program.function(id).body).functions.contains(&id) {
-            let is_safe = |helper: &Helper| {
-                !may_capture || !helper.uses.mentioned().into_iter().any(|var| is_static(program, var))
-            };
-            inliner.helpers.extend(Helper::of(program, id).filter(is_safe).map(|helper| (id, helper)));
-        }
-    }
-    scalars::promote_statics(program, entry);
-    Ok(())
-}
-
-struct Inliner {
+pub struct Inliner {
     helpers: HashMap<FunctionId, Helper>,
     /// How many calls each function has.
     calls: HashMap<FunctionId, usize>,
     budget: usize,
+    /// A clause privatises a global in the text that it governs, but not in the functions that this calls.
+    privatises_globals: bool,
 }
 
 struct Helper {
@@ -78,32 +38,44 @@ struct Helper {
     is_parallel: bool,
 }
 
-impl Helper {
-    fn of(program: &Program, id: FunctionId) -> Option<Helper> {
-        use Construct::{CilkFor, CilkScope, CilkSpawn, CilkSync, Task, Taskloop};
-        let function = program.function(id);
-        // The end of a Cilk function is a sync, and a task may outlive the variables of its function.
-        let needs_frame = |stmt: &Stmt| match &stmt.kind {
-            StmtKind::Parallel(directive, _) => [CilkSpawn, CilkSync, CilkFor, CilkScope, Task, Taskloop]
-                .iter()
-                .any(|construct| directive.has(construct)),
-            kind => matches!(kind, StmtKind::Label(_)),
-        };
-        // What depends on the arguments of `main` must stay visible.
-        if function.name == "main" || holds(&function.body, &needs_frame) {
-            return None;
-        }
-        let body = returns_last(function.body.clone())?;
-        let mut nodes = 0;
-        walk(&body, &mut |stmt| nodes += 1 + stmt.exprs().into_iter().map(Expr::size).sum::<usize>());
-        let is_parallel =
-            holds(&body, &|stmt| matches!(stmt.kind, StmtKind::Parallel(..) | StmtKind::Call { .. }));
-        let (value, uses) = (tidy::value_of(program, &body), Uses::of(&body));
-        Some(Helper { body, value, uses, nodes, is_parallel })
-    }
-}
-
 impl Inliner {
+    pub fn new(program: &Program, entry: FunctionId) -> Inliner {
+        let mut calls = HashMap::new();
+        program.walk_from(entry, &mut |stmt| {
+            if let StmtKind::Call { callee: Callee::Function(id), .. } = stmt.kind {
+                *calls.entry(id).or_default() += 1;
+            }
+        });
+        // In the entry a global is a pointer parameter.
+        let is_global =
+            |var: &VarId| is_static(program, *var) || program.function(entry).params.contains(var);
+        let privatises_globals =
+            Uses::deep(program, &program.function(entry).body).listed.iter().any(is_global);
+        Inliner { helpers: HashMap::new(), calls, budget: BUDGET, privatises_globals }
+    }
+
+    /// Takes a function as a helper, if it can be one.
+    pub fn offer(&mut self, program: &Program, id: FunctionId) {
+        let is_recursive = Uses::deep(program, &program.function(id).body).functions.contains(&id);
+        let Some(helper) = (!is_recursive).then(|| Helper::of(program, id)).flatten() else { return };
+        if !self.privatises_globals || !helper.uses.mentioned().into_iter().any(|var| is_static(program, var))
+        {
+            self.helpers.insert(id, helper);
+        }
+    }
+
+    /// Inlines the helpers that have been offered so far.
+    pub fn inline(&mut self, program: &mut Program, body: &mut Block) {
+        let is_parallel = |block: &[Stmt]| holds(block, &|stmt| matches!(stmt.kind, StmtKind::Parallel(..)));
+        let threaded = is_parallel(body)
+            || Uses::deep(program, body)
+                .functions
+                .into_iter()
+                .any(|id| is_parallel(&program.function(id).body));
+        let changing = if threaded { Uses::of(body).stored } else { BTreeSet::new() };
+        self.block(program, body, &changing, true);
+    }
+
     /// `changing` holds what a threaded caller assigns. `roomy` says that statements may be added.
     fn block(&mut self, program: &mut Program, block: &mut Block, changing: &BTreeSet<VarId>, roomy: bool) {
         for mut stmt in std::mem::take(block) {
@@ -141,7 +113,7 @@ impl Inliner {
         }
         if let (Some(value), Some(result)) = (&helper.value, result) {
             let values = params.iter().copied().zip(args.iter().cloned()).collect();
-            if let Some(value) = tidy::substituted(value, &values) {
+            if let Some(value) = formula::substituted(value, &values) {
                 return Some(vec![Stmt::new(StmtKind::Assign(*result, value), &stmt.loc)]);
             }
         }
@@ -155,6 +127,32 @@ impl Inliner {
 }
 
 impl Helper {
+    fn of(program: &Program, id: FunctionId) -> Option<Helper> {
+        use Construct::{CilkFor, CilkScope, CilkSpawn, CilkSync, Task, Taskloop};
+        let function = program.function(id);
+        // The end of a Cilk function is a sync, and a task may outlive the variables of its function.
+        let needs_frame = |stmt: &Stmt| match &stmt.kind {
+            StmtKind::Parallel(directive, _) => [CilkSpawn, CilkSync, CilkFor, CilkScope, Task, Taskloop]
+                .iter()
+                .any(|construct| directive.has(construct)),
+            kind => matches!(kind, StmtKind::Label(_)),
+        };
+        // What depends on the arguments of `main` must stay visible.
+        if function.name == "main" || holds(&function.body, &needs_frame) {
+            return None;
+        }
+        let body = returns_last(function.body.clone())?;
+        let mut nodes = 0;
+        walk(&body, &mut |stmt| nodes += 1 + stmt.exprs().into_iter().map(Expr::size).sum::<usize>());
+        let is_parallel =
+            holds(&body, &|stmt| matches!(stmt.kind, StmtKind::Parallel(..) | StmtKind::Call { .. }));
+        let (value, mut uses) = (formula::value_of(program, &body), Uses::of(&body));
+        if is_parallel {
+            uses.listed.extend(reduced(program).into_iter().filter(|var| function.params.contains(var)));
+        }
+        Some(Helper { body, value, uses, nodes, is_parallel })
+    }
+
     fn copy(
         &self,
         program: &mut Program,
@@ -202,18 +200,8 @@ impl Helper {
     }
 }
 
-fn callees_first(
-    program: &Program,
-    id: FunctionId,
-    seen: &mut BTreeSet<FunctionId>,
-    order: &mut Vec<FunctionId>,
-) {
-    if seen.insert(id) {
-        for callee in Uses::of(&program.function(id).body).functions {
-            callees_first(program, callee, seen, order);
-        }
-        order.push(id);
-    }
+fn is_static(program: &Program, var: VarId) -> bool {
+    program.var(var).storage != Storage::Automatic
 }
 
 /// The same code with nothing after any `return`, if moving statements into `else` achieves that.

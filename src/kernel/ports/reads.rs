@@ -19,10 +19,6 @@ pub fn is_read(
     reach.read
 }
 
-pub fn calls(stmt: &Stmt, function: FunctionId) -> bool {
-    matches!(stmt.kind, StmtKind::Call { callee: Callee::Function(id), .. } if id == function)
-}
-
 /// A forward analysis whose state is whether the variable may still hold the value of interest.
 struct Reach<'a> {
     program: &'a Program,
@@ -116,9 +112,7 @@ impl Reach<'_> {
 
     fn own(&mut self, stmt: &Stmt, held: bool) {
         if held && !self.read && stmt.exprs().iter().any(|expr| expr.mentions(self.var)) {
-            let mut uses = Uses::default();
-            uses.add_own(stmt);
-            self.read = uses.reads(self.var);
+            self.read = Uses::own(stmt).reads(self.var);
         }
     }
 }
