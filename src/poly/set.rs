@@ -165,6 +165,7 @@ isl! { Set:
     fn sample_point(self) -> Point = isl_set_sample_point;
     fn n_basic_set(self as keep) -> Result<usize> = isl_set_n_basic_set;
     fn preimage_multi_aff(self, ma: &MultiAff) -> Set = isl_set_preimage_multi_aff;
+    fn preimage_pw_multi_aff(self, pma: &PwMultiAff) -> Set = isl_set_preimage_pw_multi_aff;
     fn indicator_function(self) -> PwAff = isl_set_indicator_function;
     each basic_sets -> BasicSet = isl_set_foreach_basic_set;
     each points -> Point = isl_set_foreach_point;

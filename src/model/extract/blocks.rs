@@ -4,9 +4,9 @@
 //! many cells is a nest of invented loops.
 
 use super::affine::{Form, Sum, Term};
+use super::complaint::not_affine;
 use super::draft::{Operands, Place};
 use super::executor::Executor;
-use super::state::not_affine;
 use crate::ir::{Expr, ExprKind, Literal, Loc, Ty};
 use crate::model::scop::Dimension;
 use crate::poly::{Dim, PwAff, Set};

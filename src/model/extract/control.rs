@@ -4,9 +4,10 @@
 //! its type's range for the model to be right, the instances at which it does not become a hazard.
 
 use super::affine::{Form, Sum};
+use super::complaint::not_affine;
 use super::draft::Risk;
 use super::executor::Executor;
-use super::state::{Number, not_affine};
+use super::values::{Contents, Number};
 use crate::ir::{BinaryOp, CompareOp, Expr, ExprKind, Pure, Ty, UnaryOp};
 use crate::poly::{Dim, Set};
 use crate::verdict::{Result, Stop};
@@ -24,7 +25,10 @@ impl Executor<'_> {
                 constant(literal.value() as i128)
             }
             ExprKind::Var(var) if !self.is_data(*var) => match self.state.registers.get(var) {
-                Some(register) => register.read(on.dim(Dim::Set)?).map_err(|stop| used_at(stop, expr)),
+                Some(register) => register
+                    .contents(on.dim(Dim::Set)?)
+                    .and_then(Contents::number)
+                    .map_err(|stop| used_at(stop, expr)),
                 None => {
                     let name = self.program.vars.get(var.0 as usize).map_or("this", |var| &var.name);
                     Err(not_affine(&expr.loc, format!("`{name}` has no known value here")))
@@ -89,6 +93,15 @@ impl Executor<'_> {
             ExprKind::Compare(op @ (CompareOp::Eq | CompareOp::Ne), a, b) if b.as_int() == Some(0) => {
                 let zero = self.zero(a, on)?;
                 if *op == CompareOp::Eq { zero } else { zero.complement() }
+            }
+            ExprKind::Compare(op @ (CompareOp::Eq | CompareOp::Ne), a, b)
+                if self.start_apart(a, b, on)? =>
+            {
+                if *op == CompareOp::Eq {
+                    never()
+                } else {
+                    always()
+                }
             }
             ExprKind::Compare(op, a, b) => {
                 let excess = if a.ty == Ty::Pointer {

@@ -1,9 +1,9 @@
 //! Assignments of data, to drafts of statements.
 
 use super::affine::Form;
+use super::complaint::{if_affine, not_affine};
 use super::draft::{Draft, Operands, Place};
 use super::executor::{Control, Executor};
-use super::state::{if_affine, not_affine};
 use crate::ir::{Expr, ExprKind, Loc, Ty, Type, VarId};
 use crate::model::scop::Origin;
 use crate::poly::Set;
@@ -139,7 +139,7 @@ impl Executor<'_> {
     }
 
     /// The result of an evaluation that is affine and cannot wrap around.
-    fn without_risk<T>(&mut self, evaluate: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+    pub fn without_risk<T>(&mut self, evaluate: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
         let risks = self.risks.len();
         let result = if_affine(evaluate(self))?.filter(|_| self.risks.len() == risks);
         self.risks.truncate(risks);

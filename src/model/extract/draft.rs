@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::affine::{Form, Sum};
-use super::state::Base;
+use super::values::Base;
 use crate::ir::{Expr, ExprKind, Loc, Ty, VarId};
 use crate::model::scop::Array;
 use crate::poly::{Dim, PwAff, Set};
@@ -19,8 +19,10 @@ pub struct Object {
     pub bytes: Option<Sum>,
     /// The branches on data around its birth.
     pub guards: usize,
-    /// It may have been freed, or have gone out of scope.
+    /// It has gone out of scope.
     pub dead: bool,
+    /// The iterations of the loops around its birth in which it may have been freed by now.
+    pub freed: Option<Set>,
     /// Its shape is the reference's, and may not be inferred anew.
     pub settled: bool,
 }
@@ -84,6 +86,18 @@ impl Risk {
             instances = instances.lower_bound_si(Dim::Param, at, -MODERATE);
         }
         Ok(!instances.is_empty()?)
+    }
+}
+
+impl Object {
+    /// Whether it can be used at the instances `on` of the current place.
+    pub fn is_alive(&self, on: &Set) -> Result<bool> {
+        match &self.freed {
+            Some(freed) if !self.dead => {
+                on.is_disjoint(&freed.add_dims(Dim::Set, on.dim(Dim::Set)? - freed.dim(Dim::Set)?))
+            }
+            _ => Ok(!self.dead),
+        }
     }
 }
 

@@ -144,3 +144,10 @@ pub fn outside_assigned(blocks: &[&[Stmt]]) -> Vec<VarId> {
     assigned.retain(|&var| declared.insert(var));
     assigned
 }
+
+/// Whether control may enter or leave a block other than at its ends.
+pub fn diverts(block: &[Stmt]) -> bool {
+    ir::holds(block, &|stmt| {
+        stmt.is_jump() || matches!(stmt.kind, StmtKind::Label(_) | StmtKind::Call { .. })
+    })
+}

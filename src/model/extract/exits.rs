@@ -1,6 +1,7 @@
 //! Where a loop ends, and what it leaves in the registers.
 
-use super::state::{Register, State, not_affine};
+use super::complaint::not_affine;
+use super::state::{Register, State};
 use crate::ir::{Loc, VarId};
 use crate::poly::{Dim, Map, PwMultiAff, Set};
 use crate::verdict::Result;
@@ -73,9 +74,9 @@ impl Run {
             let lost = || not_affine(&loc, "this loop leaves a value that is not affine");
             let exits = breaks.iter().cloned().chain([State { domain: tests.failed(), ..head.clone() }]);
             let exit = State::merge(exits.collect(), &loc)?.ok_or_else(lost)?;
-            let value = exit.registers.get(&var).ok_or_else(lost)?.read(exit.domain.dim(Dim::Set)?)?;
+            let value = exit.registers.get(&var).ok_or_else(lost)?.contents(exit.domain.dim(Dim::Set)?)?;
             let first = extreme(&exit.domain, tests.upward)?;
-            value.map(&|sum| Ok(sum.at(&first, &on)))
+            value.at(&first, &on)
         })
     }
 
@@ -87,12 +88,12 @@ impl Run {
         let (on, loc) = (self.before.domain.clone(), self.loc.clone());
         Some(Register::lazy(move || {
             let (last, depth) = (extreme(&iterations, !upward)?, on.dim(Dim::Set)?);
-            let value = new.read(depth + 1)?.map(&|sum| Ok(sum.at(&last, &on)))?;
+            let value = new.contents(depth + 1)?.at(&last, &on)?;
             if on.is_subset(&last.domain())? {
                 return Ok(value);
             }
             let unset = || not_affine(&loc, "a variable has no value if this loop does not run");
-            value.select(&last.domain(), &old.as_ref().ok_or_else(unset)?.read(depth)?, &on, &loc)
+            value.select(&last.domain(), &old.as_ref().ok_or_else(unset)?.contents(depth)?, &on, &loc)
         }))
     }
 }

@@ -7,9 +7,9 @@ use std::collections::HashSet;
 
 use super::affine::Form;
 use super::blocks::{Span, spread};
+use super::complaint::{complaint, not_affine};
 use super::draft::{Operands, Place};
 use super::executor::{Control, Executor};
-use super::state::{complaint, not_affine};
 use crate::ir::{Expr, ExprKind, External, Loc, Pure, Ty, VarId};
 use crate::verdict::Result;
 

@@ -1,9 +1,10 @@
 //! What the code starts with: sizes become parameters of the sets, and other inputs become objects.
 
 use super::affine::Form;
+use super::complaint::if_affine;
 use super::draft::Operands;
 use super::executor::{Executor, Lessons};
-use super::state::{Number, if_affine};
+use super::values::Number;
 use crate::ir::{CompareOp, Expr, Home, Loc, Program, Ty, Type, VarId};
 use crate::model::scop::{Origin, Scop};
 use crate::pair::{Interface, Role};

@@ -5,9 +5,10 @@
 
 use super::affine::Form;
 use super::blocks::spread;
+use super::complaint::not_affine;
 use super::draft::{Operands, Place};
 use super::executor::Executor;
-use super::state::{Base, not_affine};
+use super::values::Base;
 use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Ty, UnaryOp, VarId};
 use crate::model::scop::{CHOSEN, LOOKUP};
 use crate::poly::{Dim, Set};

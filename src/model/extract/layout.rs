@@ -8,8 +8,8 @@ use std::ops::Range;
 use num_integer::Integer;
 
 use super::affine::{Form, Term, remove};
+use super::complaint::not_affine;
 use super::draft::{Object, Place, Risk};
-use super::state::not_affine;
 use crate::model::scop::{Array, Dimension};
 use crate::poly::{Dim, PwAff, Set, Val};
 use crate::verdict::Result;

@@ -3,11 +3,13 @@
 //! One register with a constant step is the iterator. If there is none, the dimension counts the iterations.
 
 use super::affine::Form;
+use super::complaint::not_affine;
 use super::draft::Risk;
 use super::executor::{Executor, Jump, Marks, Target, outside_assigned};
 use super::exits::{Run, Tests};
 use super::guesses::Guess;
-use super::state::{Number, Register, State, not_affine, tidy};
+use super::state::{Register, State, tidy};
+use super::values::Contents;
 use crate::ir::{self, Loc, VarId};
 use crate::model::scop::Loop;
 use crate::poly::{Dim, Set, Val};
@@ -104,7 +106,7 @@ impl Executor<'_> {
         guesses: &[Guess],
         count: &Form,
         loc: &Loc,
-    ) -> Result<Vec<(VarId, Number)>> {
+    ) -> Result<Vec<(VarId, Contents)>> {
         for &var in changed {
             let name = &self.program.var(var).name;
             let reason = not_affine(loc, format!("`{name}` does not change by a constant step in this loop"));
@@ -115,7 +117,7 @@ impl Executor<'_> {
         for guess in guesses {
             let values = match Some(guess.var) == iterator {
                 true => Some((value.clone().into(), value.plus(step.into()).into())),
-                false => guess.after(count, depth)?.zip(guess.after(&count.plus(1), depth)?),
+                false => guess.after(count, depth, loc)?.zip(guess.after(&count.plus(1), depth, loc)?),
             };
             if let Some((now, next)) = values {
                 self.state.set(guess.var, now);

@@ -1,9 +1,10 @@
 //! Objects in memory, and addresses in them.
 
 use super::affine::{Form, Sum, Term};
+use super::complaint::{if_affine, not_affine};
 use super::draft::Object;
-use super::executor::Executor;
-use super::state::{Base, Number, if_affine, not_affine};
+use super::executor::{Control, Executor};
+use super::values::{Base, Number};
 use crate::ir::{Expr, Home, Loc, Program, Ty, Type, VarId};
 use crate::model::scop::{Array, Dimension, Origin};
 use crate::poly::{PwAff, Set};
@@ -61,16 +62,25 @@ impl Executor<'_> {
 
     pub fn free(&mut self, pointer: &Expr) -> Result<()> {
         let on = self.state.domain.clone();
-        let (base, offset) = self.pointer(pointer, &on)?;
-        let at_start =
-            offset.affine(&on.space())?.map(|offset| offset.as_constant()).transpose()? == Some(Some(0));
-        let object = &mut self.objects[base.object];
-        let own = |part: &Array| is_allocated(self.program, part) && part.depth == self.path.len();
-        if !at_start || !object.parts.first().is_some_and(own) {
+        let start = self.starts(pointer, &on)?;
+        let is_own = |object: &usize| {
+            let array = &self.objects[*object].parts[0];
+            is_allocated(self.program, array) && array.depth == self.path.len()
+        };
+        let Some(object) = start.filter(is_own) else {
             return Err(not_affine(&pointer.loc, "this is not freed in the loop that allocated it"));
-        }
-        object.dead = true;
+        };
+        let freed = &mut self.objects[object].freed;
+        *freed = Some(freed.take().map_or(on.clone(), |before| before.union(&on)));
         Ok(())
+    }
+
+    /// Whether two values are the first addresses of different objects, and so are not equal.
+    pub fn start_apart(&mut self, a: &Expr, b: &Expr, on: &Set) -> Result<bool> {
+        if a.ty != Ty::Pointer || self.control == Control::Static {
+            return Ok(false);
+        }
+        Ok(self.starts(a, on)?.zip(self.starts(b, on)?).is_some_and(|(a, b)| a != b))
     }
 
     /// Ends the lives of the objects from `first` on, but for the allocated blocks.
@@ -83,7 +93,7 @@ impl Executor<'_> {
     /// The object that an address is in, and the bytes into it.
     pub fn pointer(&mut self, expr: &Expr, on: &Set) -> Result<(Base, Sum)> {
         match self.number(expr, on)? {
-            Number { base: Some(base), .. } if self.objects[base.object].dead => {
+            Number { base: Some(base), .. } if !self.objects[base.object].is_alive(on)? => {
                 Err(not_affine(&expr.loc, "this memory may have been freed, or have gone out of scope"))
             }
             Number { base: Some(base), sum } if !self.objects[base.object].parts.is_empty() => {
@@ -120,6 +130,13 @@ impl Executor<'_> {
         }
     }
 
+    /// The object that an address is the first of, if any.
+    fn starts(&mut self, address: &Expr, on: &Set) -> Result<Option<usize>> {
+        let (base, offset) = self.pointer(address, on)?;
+        let offset = offset.affine(&on.space())?.map(|offset| offset.as_constant()).transpose()?.flatten();
+        Ok((offset == Some(0) && base.row.is_none()).then_some(base.object))
+    }
+
     fn stride(&mut self, bytes: &Expr, on: &Set) -> Result<(i64, Vec<PwAff>)> {
         let factors = match &self.sum(bytes, on)?.0[..] {
             [term] => term.factorised()?.filter(|(scale, _)| *scale > 0),
@@ -146,7 +163,15 @@ impl Executor<'_> {
 
     fn add_object(&mut self, parts: Vec<Array>, is_record: bool, bytes: Option<Sum>) -> usize {
         let guards = self.state.guards.len();
-        self.objects.push(Object { parts, is_record, bytes, guards, dead: false, settled: false });
+        self.objects.push(Object {
+            parts,
+            is_record,
+            bytes,
+            guards,
+            dead: false,
+            freed: None,
+            settled: false,
+        });
         self.objects.len() - 1
     }
 

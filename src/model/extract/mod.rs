@@ -4,13 +4,14 @@
 //! and drafts a statement for each assignment of data. What it learns too late to use, such as that a register
 //! holds data, it keeps for another pass. What is not affine ends the pass with a finding that says where.
 //!
-//! - Its values and state: `affine`, `state`, `draft`, `executor`.
-//! - Control: `statements`, `control` (expressions), `loops` with `guesses` and `exits`, `regions`.
+//! - Its values and state: `affine`, `values`, `state`, `draft`, `executor`.
+//! - Control: `statements`, `control` (expressions), `loops` with `guesses` and `exits`, `swaps`, `regions`.
 //! - Data: `data`, `memory`, `blocks`, `keys`, `external`.
 //! - Before and after: `inputs`; `finish` with `layout`.
 
 mod affine;
 mod blocks;
+mod complaint;
 mod control;
 mod data;
 mod draft;
@@ -27,15 +28,17 @@ mod memory;
 mod regions;
 mod state;
 mod statements;
+mod swaps;
+mod values;
 
 use std::collections::HashSet;
 
 use affine::Form;
+use complaint::if_affine;
+pub use complaint::not_affine;
 pub use executor::Control;
 use executor::{Executor, Lessons, outside_assigned};
 use finish::{distinct, finish};
-use state::if_affine;
-pub use state::not_affine;
 
 use super::scop::Scop;
 use crate::ir::{Loc, Program, Stmt, Uses, VarId};

@@ -4,13 +4,11 @@ use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::affine::{Form, Sum};
+use super::complaint::{if_affine, not_affine};
+use super::values::{Contents, Number};
 use crate::ir::{Loc, VarId};
 use crate::poly::{Dim, Set};
-use crate::verdict::{Finding, Result, Stop};
-
-/// The kind of the finding that says that code has no model.
-const NOT_AFFINE: &str = "not-affine";
+use crate::verdict::{Result, Stop};
 
 #[derive(Clone)]
 pub struct State {
@@ -22,140 +20,47 @@ pub struct State {
     pub guards: Vec<(usize, bool)>,
 }
 
-/// An integer, or an address as a number of bytes into an object. An unsigned integer is only congruent to
-/// the sum, until an operation needs its range.
-#[derive(Clone)]
-pub struct Number {
-    pub base: Option<Base>,
-    pub sum: Sum,
-}
-
-#[derive(Clone)]
-pub struct Base {
-    pub object: usize,
-    /// Which row of a `double **` the address is in.
-    pub row: Option<Form>,
-    /// Whether a product of sizes was written in a subscript.
-    pub flat: bool,
-}
-
 /// A value that is computed when it is first read, since most that loops and branches leave never are.
 #[derive(Clone)]
 pub struct Register(Rc<Lazy>);
 
 struct Lazy {
-    value: OnceCell<Result<Number>>,
-    compute: Box<dyn Fn() -> Result<Number>>,
-}
-
-pub fn not_affine(loc: &Loc, message: impl Into<String>) -> Stop {
-    complaint(loc, message).undecided()
-}
-
-/// [`not_affine`], to add notes to.
-pub fn complaint(loc: &Loc, message: impl Into<String>) -> Finding {
-    Finding::new(NOT_AFFINE, message).at(loc)
-}
-
-/// `None` in place of the complaint that something is not affine.
-pub fn if_affine<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Err(Stop::Undecided(finding)) if finding.kind == NOT_AFFINE => Ok(None),
-        other => other.map(Some),
-    }
+    value: OnceCell<Result<Contents>>,
+    compute: Box<dyn Fn() -> Result<Contents>>,
 }
 
 impl Register {
-    pub fn new(value: Result<Number>) -> Register {
+    pub fn new(value: Result<Contents>) -> Register {
         Register::lazy(move || value.clone())
     }
 
-    pub fn lazy(compute: impl Fn() -> Result<Number> + 'static) -> Register {
+    pub fn lazy(compute: impl Fn() -> Result<Contents> + 'static) -> Register {
         Register(Rc::new(Lazy { value: OnceCell::new(), compute: Box::new(compute) }))
     }
 
-    /// The value, as a function of `depth` iterators.
-    pub fn read(&self, depth: usize) -> Result<Number> {
-        let number = self.0.value.get_or_init(&self.0.compute).as_ref().map_err(Stop::clone)?;
-        number.map(&|sum| sum.lifted(depth))
+    /// What it holds, as a function of `depth` iterators.
+    pub fn contents(&self, depth: usize) -> Result<Contents> {
+        self.0.value.get_or_init(&self.0.compute).as_ref().map_err(Stop::clone)?.lifted(depth)
     }
 
-    fn same(&self, other: &Register) -> bool {
+    pub fn same(&self, other: &Register) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
     }
 }
 
-impl Base {
-    pub fn of(object: usize) -> Base {
-        Base { object, row: None, flat: false }
-    }
-}
-
-impl From<Sum> for Number {
-    fn from(sum: Sum) -> Number {
-        Number { base: None, sum }
-    }
-}
-
-impl From<Form> for Number {
-    fn from(form: Form) -> Number {
-        Sum::from(form).into()
-    }
-}
-
-impl Number {
-    /// The address at which an object begins.
-    pub fn start(object: usize, on: &Set) -> Number {
-        Number { base: Some(Base::of(object)), sum: Form::constant(&on.space(), 0).into() }
-    }
-
-    /// Applies a change of iterators.
-    pub fn map(&self, change: &dyn Fn(&Sum) -> Result<Sum>) -> Result<Number> {
-        let mut base = self.base.clone();
-        if let Some(Base { row: Some(row), .. }) = &mut base {
-            *row = change(&row.clone().into())?.0.swap_remove(0).index;
-        }
-        Ok(Number { base, sum: change(&self.sum)? })
-    }
-
-    /// Whether both are integers, or both point into one block of memory.
-    pub fn comparable(&self, other: &Number) -> Result<bool> {
-        Ok(match (&self.base, &other.base) {
-            (None, None) => true,
-            (Some(a), Some(b)) if a.object == b.object => match (&a.row, &b.row) {
-                (Some(a), Some(b)) => a.sub(b).as_constant()? == Some(0),
-                (a, b) => a.is_none() && b.is_none(),
-            },
-            _ => false,
-        })
-    }
-
-    /// Whether the two are shown to be equal throughout `on`.
-    pub fn equals(&self, other: &Number, on: &Set) -> Result<bool> {
-        if !self.comparable(other)? {
-            return Ok(false);
-        }
-        let difference = self.sum.sub(&other.sum)?.affine(&on.space())?;
-        difference.map_or(Ok(false), |difference| on.is_subset(&difference.function().zero_set()))
-    }
-
-    /// This where `condition` holds and `other` elsewhere in `on`.
-    pub fn select(&self, condition: &Set, other: &Number, on: &Set, loc: &Loc) -> Result<Number> {
-        if !self.comparable(other)? {
-            return Err(not_affine(loc, "which array a pointer points into depends on this condition"));
-        }
-        Ok(Number { base: self.base.clone(), sum: self.sum.select(condition, &other.sum, on)? })
-    }
-}
-
 impl State {
-    pub fn set(&mut self, var: VarId, value: impl Into<Number>) {
+    pub fn set(&mut self, var: VarId, value: impl Into<Contents>) {
         self.registers.insert(var, Register::new(Ok(value.into())));
     }
 
-    /// The value of a register as a function of `depth` iterators, if it has an affine one.
-    pub fn affine(&self, var: VarId, depth: usize) -> Result<Option<Number>> {
-        self.registers.get(&var).map_or(Ok(None), |register| if_affine(register.read(depth)))
+    /// What a register holds as a function of `depth` iterators, if that is known.
+    pub fn contents(&self, var: VarId, depth: usize) -> Result<Option<Contents>> {
+        self.registers.get(&var).map_or(Ok(None), |register| if_affine(register.contents(depth)))
+    }
+
+    /// The same, if it is one number.
+    pub fn number(&self, var: VarId, depth: usize) -> Result<Option<Number>> {
+        Ok(self.contents(var, depth)?.and_then(|contents| contents.number().ok()))
     }
 
     /// The state where several paths meet; `None` if there are none.
@@ -192,7 +97,7 @@ impl State {
                 let (condition, on, loc) = (self.domain.clone(), domain.clone(), loc.clone());
                 *register = Register::lazy(move || {
                     let depth = on.dim(Dim::Set)?;
-                    yes.read(depth)?.select(&condition, &no.read(depth)?, &on, &loc)
+                    yes.contents(depth)?.select(&condition, &no.contents(depth)?, &on, &loc)
                 });
             }
         }

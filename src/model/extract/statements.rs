@@ -2,10 +2,12 @@
 
 use std::mem;
 
+use super::complaint::{if_affine, not_affine};
 use super::draft::Risk;
-use super::executor::{Control, Executor, Jump, Target};
-use super::state::{Register, State, if_affine, not_affine, tidy};
-use crate::ir::{self, Callee, Expr, ExprKind, FunctionId, Home, Loc, Stmt, StmtKind, Ty, UnaryOp, VarId};
+use super::executor::{Control, Executor, Jump, Target, diverts};
+use super::state::{Register, State, tidy};
+use super::values::Contents;
+use crate::ir::{Callee, Expr, ExprKind, FunctionId, Home, Loc, Stmt, StmtKind, Ty, UnaryOp, VarId};
 use crate::model::scop::Origin;
 use crate::verdict::Result;
 
@@ -45,7 +47,7 @@ impl Executor<'_> {
         if if_affine(number.clone())?.is_none() && value.ty != Ty::Pointer && self.has_data(value) {
             return self.learn_data(var);
         }
-        self.state.registers.insert(var, Register::new(number));
+        self.state.registers.insert(var, Register::new(number.map(Contents::One)));
         Ok(())
     }
 
@@ -60,7 +62,7 @@ impl Executor<'_> {
         Ok(())
     }
 
-    fn statement(&mut self, stmt: &Stmt) -> Result<()> {
+    pub fn statement(&mut self, stmt: &Stmt) -> Result<()> {
         let loc = &stmt.loc;
         self.session.proceed()?;
         if self.drafts.len() > MAX_STATEMENTS {
@@ -75,6 +77,11 @@ impl Executor<'_> {
                 self.meet(first.into_iter().collect(), loc)
             }
             _ if !self.reachable => Ok(()),
+            _ if self.control == Control::Dynamic
+                && let Some(split) = self.split_for(stmt)? =>
+            {
+                self.run_split(stmt, split)
+            }
             StmtKind::Declare(var, extents) => self.declare(*var, extents),
             StmtKind::Assign(var, value) => self.assign(*var, value, loc),
             StmtKind::Store { address, value } => self.store(address, value, loc),
@@ -93,7 +100,10 @@ impl Executor<'_> {
                 self.external(callee, args, *result, loc)
             }
             StmtKind::Call { .. } => Err(not_affine(loc, "a call through a pointer is not affine")),
-            StmtKind::If(test, yes, no) => self.branch(test, yes, no, loc),
+            StmtKind::If(test, yes, no) => match self.as_selection(test, yes, no) {
+                Some(selection) => self.statement(&selection),
+                None => self.branch(test, yes, no, loc),
+            },
             StmtKind::Loop(code) => self.repeat(code, loc),
             StmtKind::Break => self.jump(Target::Break, loc),
             StmtKind::Continue => self.jump(Target::Continue, loc),
@@ -111,11 +121,11 @@ impl Executor<'_> {
         }
     }
 
-    fn leave(&mut self) -> Option<State> {
+    pub fn leave(&mut self) -> Option<State> {
         mem::take(&mut self.reachable).then(|| self.state.clone())
     }
 
-    fn meet(&mut self, mut states: Vec<State>, loc: &Loc) -> Result<()> {
+    pub fn meet(&mut self, mut states: Vec<State>, loc: &Loc) -> Result<()> {
         if !states.is_empty() {
             states.extend(self.leave());
         }
@@ -179,6 +189,23 @@ impl Executor<'_> {
         Ok(())
     }
 
+    /// `if (x > m) m = x;` on data as `m = x > m ? x : m`, in which a maximum can be seen.
+    fn as_selection(&self, test: &Expr, yes: &[Stmt], no: &[Stmt]) -> Option<Stmt> {
+        let (ExprKind::Compare(_, a, b), [update], []) = (&test.kind, yes, no) else { return None };
+        let mut selection = update.clone();
+        let (old, value) = match &mut selection.kind {
+            StmtKind::Assign(var, value) => (self.program.mention(*var, &update.loc), value),
+            StmtKind::Store { address, value } if !self.has_data(address) => {
+                (Expr::load(address.clone(), value.ty), value)
+            }
+            _ => return None,
+        };
+        let compares_both = [(&**a, &**b), (&**b, &**a)].contains(&(&old, value));
+        let applies = compares_both && self.control == Control::Dynamic && self.has_data(test);
+        *value = Expr::select(test.clone(), value.clone(), old);
+        applies.then_some(selection)
+    }
+
     /// An object that holds a condition on data or its negation, and which.
     fn guard(&mut self, test: &Expr) -> Result<(usize, bool)> {
         match &test.kind {
@@ -204,11 +231,4 @@ impl Executor<'_> {
         self.calls.pop();
         Ok(())
     }
-}
-
-/// Whether control may enter or leave a block other than at its ends.
-fn diverts(block: &[Stmt]) -> bool {
-    ir::holds(block, &|stmt| {
-        stmt.is_jump() || matches!(stmt.kind, StmtKind::Label(_) | StmtKind::Call { .. })
-    })
 }

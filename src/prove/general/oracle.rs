@@ -181,7 +181,7 @@ impl<'a> Oracle<'a> {
             Kind::Operation(operator, operands) => {
                 let Some(mut values) = self.values(operands, instance)? else { return Ok(None) };
                 if *operator == Operator::Select
-                    && node.ty.is_integer()
+                    && graph.is_ordered(node.ty)
                     && let Some(op) = self.extremum(operands[0], instance, &values[1..])?
                 {
                     return Ok(Some(self.apply(id, &Operator::Binary(op), values.split_off(1))));
@@ -196,7 +196,9 @@ impl<'a> Oracle<'a> {
         if let Some((source, instance)) = self.follow(test, instance)? {
             return self.extremum(source, &instance, arms);
         }
-        let Kind::Operation(Operator::Compare(CompareOp::Lt), compared) = &self.graph.nodes[test].kind else {
+        let Kind::Operation(Operator::Compare(CompareOp::Lt | CompareOp::Le), compared) =
+            &self.graph.nodes[test].kind
+        else {
             return Ok(None);
         };
         let compared = self.value(compared[0], instance)?.zip(self.value(compared[1], instance)?);

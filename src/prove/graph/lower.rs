@@ -160,6 +160,11 @@ impl<'a> Graph<'a> {
                 operands.reverse();
                 Operator::Compare(op.mirrored())
             }
+            ExprKind::Apply(Pure::Library(name), _)
+                if let (Some(op), [_, _]) = (library_extremum(name), &operands[..]) =>
+            {
+                if self.is_ordered(expr.ty) { Operator::Binary(op) } else { Operator::IgnoringNan(op) }
+            }
             ExprKind::Apply(function, _) => {
                 if *function == Pure::Runtime(LOOKUP.into()) {
                     self.limit_keys(&operands, site)?;
@@ -190,19 +195,42 @@ impl<'a> Graph<'a> {
         Ok(())
     }
 
-    /// `a < b ? a : b`, and for integers also an operation that commutes.
+    /// `a < b ? a : b` or `a > b ? a : b`.
     fn extremum(&mut self, op: BinaryOp, operands: Vec<NodeId>, expr: &Expr, site: &Site) -> Result<NodeId> {
         let compared = if op == BinaryOp::Min { operands.clone() } else { vec![operands[1], operands[0]] };
         let test =
             self.add(Kind::Operation(Operator::Compare(CompareOp::Lt), compared), Ty::INT, &expr.loc, site);
         self.add_predicate(test, site)?;
-        let select = self.operation(Operator::Select, vec![test, operands[0], operands[1]], expr, site);
-        if !expr.ty.is_integer() {
-            return Ok(select);
-        }
-        let id = self.operation(Operator::Binary(op), operands, expr, site);
+        Ok(self.select_on_data([test, operands[0], operands[1]], Some(op), expr, site))
+    }
+
+    /// A select, or if it `picks` an extremum of its arms and the type allows it, an operation that commutes.
+    fn select_on_data(
+        &mut self,
+        operands: [NodeId; 3],
+        picks: Option<BinaryOp>,
+        expr: &Expr,
+        site: &Site,
+    ) -> NodeId {
+        let select = self.operation(Operator::Select, operands.to_vec(), expr, site);
+        let Some(op) = picks.filter(|_| self.is_ordered(expr.ty)) else { return select };
+        let id = self.operation(Operator::Binary(op), operands[1..].to_vec(), expr, site);
         self.nodes[id].alias = Some(select);
-        Ok(id)
+        id
+    }
+
+    /// Whether a select picks the less or the greater of its arms.
+    fn picks(&self, [test, yes, no]: [NodeId; 3]) -> Result<Option<BinaryOp>> {
+        if let Kind::Operation(Operator::Compare(CompareOp::Lt | CompareOp::Le), compared) =
+            &self.nodes[test].kind
+        {
+            for (op, less, greater) in [(BinaryOp::Min, yes, no), (BinaryOp::Max, no, yes)] {
+                if self.is_repeated(compared[0], less)? && self.is_repeated(compared[1], greater)? {
+                    return Ok(Some(op));
+                }
+            }
+        }
+        Ok(None)
     }
 
     fn select(&mut self, test: &Expr, [yes, no]: [&Expr; 2], expr: &Expr, site: &Site) -> Result<NodeId> {
@@ -221,13 +249,10 @@ impl<'a> Graph<'a> {
             }
         }
         let (yes, no) = (self.lower(yes, &first)?, self.lower(no, &second)?);
-        let on_data = || Kind::Operation(Operator::Select, vec![test, yes, no]);
-        Ok(self.add(
-            condition.map_or_else(on_data, |holds| Kind::Choice(holds, yes, no)),
-            expr.ty,
-            &expr.loc,
-            site,
-        ))
+        Ok(match condition {
+            Some(holds) => self.add(Kind::Choice(holds, yes, no), expr.ty, &expr.loc, site),
+            None => self.select_on_data([test, yes, no], self.picks([test, yes, no])?, expr, site),
+        })
     }
 
     fn read(&mut self, at: usize, expr: &Expr, site: &Site) -> Result<NodeId> {
@@ -284,6 +309,14 @@ impl<'a> Graph<'a> {
             }
             _ => None,
         }
+    }
+}
+
+fn library_extremum(function: &str) -> Option<BinaryOp> {
+    match function {
+        "fmin" | "fminf" | "fminl" => Some(BinaryOp::Min),
+        "fmax" | "fmaxf" | "fmaxl" => Some(BinaryOp::Max),
+        _ => None,
     }
 }
 

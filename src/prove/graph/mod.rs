@@ -102,6 +102,8 @@ pub enum Operator {
     Convert,
     /// `1 / x`, over the reals.
     Inverse,
+    /// `fmin` or `fmax`, where a NaN is possible.
+    IgnoringNan(BinaryOp),
     Apply(Pure),
 }
 
@@ -157,9 +159,10 @@ impl<'a> Graph<'a> {
 
     pub fn commutes(&self, operator: &Operator, ty: Ty) -> bool {
         match operator {
+            Operator::Binary(BinaryOp::Min | BinaryOp::Max) => self.is_ordered(ty),
             Operator::Binary(op) => op.commutes(ty),
             Operator::Compare(op) => matches!(op, CompareOp::Eq | CompareOp::Ne),
-            Operator::And | Operator::Or => true,
+            Operator::And | Operator::Or | Operator::IgnoringNan(_) => true,
             _ => false,
         }
     }
@@ -167,6 +170,11 @@ impl<'a> Graph<'a> {
     /// Whether arithmetic in a type obeys the laws of a ring.
     pub fn is_exact(&self, ty: Ty) -> bool {
         matches!(ty, Ty::Int { .. }) || (ty.is_floating() && self.math == Math::Real)
+    }
+
+    /// Whether of two different values of a type one is always the less, so that minima and maxima commute.
+    pub fn is_ordered(&self, ty: Ty) -> bool {
+        ty.is_integer() || (matches!(ty, Ty::Float(_)) && self.math == Math::Real)
     }
 
     /// Whether a node is an operation of a ring.
@@ -190,6 +198,23 @@ impl<'a> Graph<'a> {
             known.get_or_init(|| cycles);
         }
         Ok(known.get().is_some_and(|cycles| cycles[statement]))
+    }
+
+    /// Whether two nodes of one statement are plainly the same expression of the same cells.
+    fn is_repeated(&self, a: NodeId, b: NodeId) -> Result<bool> {
+        match (&self.nodes[a].kind, &self.nodes[b].kind) {
+            _ if self.nodes[a].ty != self.nodes[b].ty => Ok(false),
+            (Kind::Constant(x), Kind::Constant(y)) => Ok(x == y),
+            (Kind::Index(x), Kind::Index(y)) => x.plain_is_equal(y),
+            (Kind::Operation(operator, left), Kind::Operation(other, right)) => {
+                let alike = operator == other && left.len() == right.len();
+                left.iter().zip(right).try_fold(alike, |all, (&x, &y)| Ok(all && self.is_repeated(x, y)?))
+            }
+            _ => match self.access(a).zip(self.access(b)) {
+                Some((x, y)) if x.array == y.array => x.relation.is_equal(&y.relation),
+                _ => Ok(false),
+            },
+        }
     }
 
     fn find_cycles(&self, side: Side) -> Result<Vec<bool>> {

@@ -70,19 +70,12 @@ impl Builder<'_> {
 
     fn key(&mut self, id: NodeId) -> Result<Option<PwAff>> {
         let mut position = 0;
-        while position < self.keys.len() && !self.same_cell(self.keys[position], id)? {
+        while position < self.keys.len() && !self.graph.is_repeated(self.keys[position], id)? {
             position += 1;
         }
         if position == self.keys.len() {
             self.keys.push(id);
         }
         Ok((position < MAX_KEYS).then(|| PwAff::variable(&self.space, Dim::Set, self.depth + position)))
-    }
-
-    fn same_cell(&self, a: NodeId, b: NodeId) -> Result<bool> {
-        match self.graph.access(a).zip(self.graph.access(b)) {
-            Some((a, b)) if a.array == b.array => a.relation.is_equal(&b.relation),
-            _ => Ok(false),
-        }
     }
 }

@@ -92,7 +92,13 @@ fn check_copies(regions: &Regions, id: usize, sizes: &Set) -> Result<Option<Gap>
         let (message, found) = match regions.reduction(id, array) {
             Some(op) => {
                 let found = reductions::misfit(regions, id, array, op).map(|at| (at, at.domain.params()));
-                (format!("the reduction of `{name}` may change its value"), found)
+                let ty = scop.arrays[array].element;
+                let why = if ty.is_floating() && !regions.graph.is_exact(ty) {
+                    ": floating-point ones are exact only under --math real"
+                } else {
+                    ""
+                };
+                (format!("the reduction of `{name}` may change its value{why}"), found)
             }
             None => {
                 let message =
