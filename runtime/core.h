@@ -70,6 +70,7 @@ typedef struct {
   lc_ptr twin;       /* for the transformed side's inputs and rows, the reference's if that exists */
   char *first_rows;  /* for an input that holds pointers, `bytes` as they were before any kernel ran */
   long reach;        /* an open object can grow to [-reach, reach) */
+  int keeps_lo;      /* but only upwards */
   void *blocks;      /* what lc_reserve has given it */
   lc_origin row;     /* what `origin` points to, for a row */
 } lc_object;
@@ -81,6 +82,8 @@ typedef struct {
   int output;
   int open; /* its outermost extent is unknown */
   int elastic; /* it is open, and which cells the reference touches depends on data */
+  int roomy;   /* it is open, and the transformed kernel may touch cells past those */
+  int single;  /* it is open, and the reference takes it for the address of one element */
   int ranged;
   long low, high; /* inclusive, if ranged */
   long extent[LC_MAX_RANK];
@@ -254,6 +257,8 @@ enum lc_data { LC_MIXED, LC_POSITIVE, LC_NEGATIVE, LC_TIES, LC_HUGE, LC_TINY, LC
 /* Gives [lo, hi) of an input seeded contents, the same on both sides and within its range if it has one.
  * Any other object that is born unset gets LC_GARBAGE. */
 void lc_sample(lc_object *object, long lo, long hi, enum lc_data kind, uint64_t seed);
+/* All the cells of an input get one value. */
+extern int lc_samples_are_flat;
 /* The layout of an object's elements; single bytes if that is unknown. */
 const lc_layout *lc_layout_of(const lc_object *object);
 /* The value of the scalar that `leaf` describes, in the element at `element`. */

@@ -37,6 +37,8 @@ pub struct Interface {
     pub assumptions: Vec<Expr>,
     /// The sizes that `--size` fixes, once for each time that it is given, as positions in `inputs`.
     pub requests: Vec<Vec<(usize, i64)>>,
+    /// An array with no outermost extent is taken to go on past the last cell that the reference touches.
+    pub roomy: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -76,6 +78,13 @@ impl Pair {
     pub fn new(reference: Kernel, transformed: Kernel) -> Pair {
         let (interface, scope, doubts, notes) = Default::default();
         Pair { interface, reference, transformed, scope, doubts, notes }
+    }
+
+    /// The pair, to be run at these sizes alone.
+    pub fn at(&self, sizes: &Sizes) -> Pair {
+        let mut pair = self.clone();
+        pair.interface.requests = vec![self.interface.request(sizes)];
+        pair
     }
 
     pub fn kernel(&self, side: Side) -> &Kernel {
@@ -131,6 +140,11 @@ impl Interface {
     /// The inputs that are sizes, with their positions. A *point* is a value for each, in this order.
     pub fn sizes(&self) -> impl Iterator<Item = (usize, &Input)> {
         self.inputs.iter().enumerate().filter(|(_, input)| matches!(input.role, Role::Size { .. }))
+    }
+
+    /// The requests; if there is none, the one that fixes no size.
+    pub fn requests_or_all(&self) -> impl Iterator<Item = &[(usize, i64)]> {
+        self.requests.iter().map(Vec::as_slice).chain(self.requests.is_empty().then_some(&[][..]))
     }
 
     pub fn named(&self, point: &[i64]) -> Sizes {

@@ -83,6 +83,8 @@ pub(crate) enum Evidence {
     Dependence { from: Option<Instance>, to: Option<Instance> },
     /// The output cells that differ.
     Cells(Vec<WrongCells>),
+    /// An access to this input, which has no outermost extent, lies past all that the reference touches.
+    Beyond(String),
     /// Two unordered accesses to `cell`.
     Race { cell: String, strands: [Strand; 2] },
 }
@@ -97,8 +99,10 @@ pub(crate) struct Instance {
 #[derive(Clone, Debug)]
 pub(crate) struct WrongCells {
     pub array: String,
+    /// The note that says how many differ.
+    pub summary: String,
     pub extents: Vec<i64>,
-    /// Row-major positions; the first few thousand.
+    /// Row-major positions; the first few thousand. Cells that are reached through pointers have none.
     pub cells: Vec<i64>,
 }
 
@@ -214,6 +218,12 @@ impl Finding {
 impl From<std::io::Error> for Stop {
     fn from(error: std::io::Error) -> Stop {
         Finding::new("system", format!("a file or process operation failed: {error}")).refuse()
+    }
+}
+
+impl Sizes {
+    pub(crate) fn get(&self, name: &str) -> Option<i64> {
+        self.0.iter().find(|(other, _)| other == name).map(|&(_, value)| value)
     }
 }
 

@@ -268,7 +268,7 @@ function showSpace(section, picture) {
       `${where({ panel, at })}: ${time ? `operation ${time}${runs > 1 ? `, run ${runs} times` : ""}` : "no operation matches it"}`,
   });
   const any = (test) => panels.some((panel) => panel.points.some(test));
-  plot.key(`linear-gradient(90deg, ${[0, 0.25, 0.5, 0.75, 1].map(ramp)})`, "when the transformed program ran it: early to late", "ramp");
+  plot.key(`linear-gradient(90deg, ${[0, 0.25, 0.5, 0.75, 1].map(ramp)})`, "when the transformed program ran it: early to late; a number is its place in the run", "ramp");
   if (any((point) => !point.time)) plot.key("var(--blank)", picture.complete ? "no operation matches it" : "not reached");
   if (any((point) => point.runs > 1)) plot.key("#ff7a1a", "run more than once");
   if (ends.length === 2) plot.key("#e11d2e", "broken dependence");
@@ -282,8 +282,9 @@ function showCells(section, { array, extents, cells }) {
   )[1];
   const points = cells.map((position) => ({ at: subscripts(position) }));
   const corners = [{ at: extents.map(() => 0) }, { at: extents.map((extent) => extent - 1) }, ...points];
+  const axis = (_, dimension) => (extents.length === 1 ? "index" : ["col", "row"][extents.length - 1 - dimension] ?? `subscript ${dimension + 1}`);
   const title = array + extents.map((extent) => `[${extent}]`).join("");
-  new Plot(section, [{ title, names: extents.map((_, dimension) => `d${dimension}`), points, corners }], {
+  new Plot(section, [{ title, names: extents.map(axis), points, corners }], {
     focus: points[0]?.at,
     hint: `${cells.length} of ${extents.reduce((a, b) => a * b, 1)} cells are marked as differing`,
     painter: () => (pen, _, ...box) => Object.assign(pen, { fillStyle: colour("red") }).fillRect(...box),

@@ -247,3 +247,15 @@ fn output_never_replaces_an_input() {
     assert_eq!(sandbox.json(&["instrument", REFERENCE, copy, "-o", copy]).0, 2);
     assert_eq!(fs::read(copy).unwrap(), fs::read(RIGHT).unwrap());
 }
+
+#[test]
+fn slips_in_the_arguments_get_a_way_out() {
+    let sandbox = Sandbox::new();
+    for (arguments, tip) in
+        [(&["ref.c", "opt.c"][..], "loopcheck check"), (&["check", "ref.c", "opt.c", "-mavx2"], "CFLAGS")]
+    {
+        let output = sandbox.command(arguments).output().unwrap();
+        assert_eq!(output.status.code(), Some(2));
+        assert!(String::from_utf8_lossy(&output.stderr).contains(tip), "{output:?}");
+    }
+}

@@ -5,8 +5,9 @@
 #include <string.h>
 
 #define DATA_KIND ((enum lc_data)lc_argument[LC_OWN_ARGUMENTS])
-#define SEED ((uint64_t)lc_argument[LC_OWN_ARGUMENTS + 1])
-#define IGNORES_ROUNDING lc_argument[LC_OWN_ARGUMENTS + 2]
+#define IS_FLAT lc_argument[LC_OWN_ARGUMENTS + 1]
+#define SEED ((uint64_t)lc_argument[LC_OWN_ARGUMENTS + 2])
+#define IGNORES_ROUNDING lc_argument[LC_OWN_ARGUMENTS + 3]
 
 /* The difference that is largest for the scale of its array. */
 static struct {
@@ -36,17 +37,25 @@ static int same_real(long double a, long double b)
   return (a != a && b != b) || (a == b && !__builtin_signbit(a) == !__builtin_signbit(b));
 }
 
+/* Whether just one of the two is a NaN, for more reason than the order of operations, on which overflow and an exact
+ * zero in a denominator can depend. A NaN in the reference makes a poor witness, so plainer data gets its turn first. */
+static int is_undefined_in_one(long double _Complex expected, long double _Complex observed)
+{
+  if (expected != expected)
+    return is_finite(observed) && DATA_KIND == LC_NEGATIVE;
+  /* Sums of small whole numbers are exact, and a large quotient may come of a zero that rounding has missed. */
+  int is_plain = DATA_KIND == LC_TIES ? magnitude(expected) < 1e4L : DATA_KIND <= LC_NEGATIVE && is_finite(expected);
+  return observed != observed && is_plain;
+}
+
 /* How far apart two different values are, where 1 is the size of the numbers that they were computed from; -1 if
  * rounding is to be ignored and could explain it. */
 static long double distance(long double _Complex a, long double _Complex b, const lc_leaf *leaf, long double scale)
 {
   if (!is_real(leaf))
     return 1;
-  if (!is_finite(a) || !is_finite(b)) {
-    /* Overflow and an exact zero in a denominator depend on the order of operations. */
-    int is_robust = is_finite(a) != is_finite(b) && (a != a || b != b) && DATA_KIND <= LC_NEGATIVE;
-    return is_robust ? 1 : IGNORES_ROUNDING ? -1 : 0;
-  }
+  if (!is_finite(a) || !is_finite(b))
+    return is_undefined_in_one(a, b) ? 1 : IGNORES_ROUNDING ? -1 : 0;
   long double size = magnitude(a - b) / (scale > magnitude(b) ? scale : magnitude(b));
   return IGNORES_ROUNDING && size < (part_bytes(leaf) == sizeof(float) ? 1e-3L : 1e-7L) ? -1 : size;
 }
@@ -98,6 +107,7 @@ static void format(char *text, size_t room, long double _Complex value, int digi
 
 void lc_case(void)
 {
+  lc_samples_are_flat = (int)IS_FLAT;
   lc_create_inputs(LC_REFERENCE);
   lc_run(LC_REFERENCE);
   lc_create_inputs(LC_TRANSFORMED);

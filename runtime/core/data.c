@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+int lc_samples_are_flat;
+
 static double fraction(uint64_t hash) { return (double)(hash >> 11) / 0x1p53; }
 
 static double real_sample(uint64_t hash, enum lc_data kind)
@@ -92,7 +94,7 @@ void lc_sample(lc_object *object, long lo, long hi, enum lc_data kind, uint64_t 
   uint64_t key = lc_mix(object->identity + lc_mix(seed * LC_DATA_KINDS + kind));
   for (long at = lo; at < hi; at += layout->bytes)
     for (const lc_leaf *leaf = layout->leaf; leaf < layout->leaf + layout->leaves; leaf++) {
-      uint64_t hash = lc_mix(key + (at + leaf->offset) * 0x9e3779b97f4a7c15);
+      uint64_t hash = lc_mix(key + (lc_samples_are_flat ? 0 : at + leaf->offset) * 0x9e3779b97f4a7c15);
       sample_leaf(object->bytes + at + leaf->offset, leaf, &lc_inputs[object->input], each, hash);
     }
 }

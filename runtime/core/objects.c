@@ -138,6 +138,8 @@ static void open_object(lc_object *object, long reach)
   }
   if (!object->twin || (lc_inputs[object->input].elastic && (lc_has_samples || object->lo == object->hi)))
     object->reach = reach;
+  else if (lc_inputs[object->input].roomy)
+    object->reach = reach, object->keeps_lo = 1;
 }
 
 /* Gives each pointer in [lo, hi) of an input an object of its own to point to. */
@@ -180,6 +182,8 @@ void lc_create_inputs(int side)
     if (input->open)
       open_object(object, INPUT_REACH);
     input->object[side] = give_birth(object, 1);
+    if (input->single)
+      lc_fits(input->object[side], element_bytes(object));
   }
   reference_exists |= side == LC_REFERENCE;
 }
@@ -272,7 +276,7 @@ int lc_fits(lc_ptr p, long bytes)
   long unit = element_bytes(object);
   lo -= (lo % unit + unit) % unit;
   hi += (-hi % unit + unit) % unit;
-  if (lo < -object->reach || hi > object->reach)
+  if (lo < (object->keeps_lo ? object->lo : -object->reach) || hi > object->reach)
     return 0;
   grow(object, lo, object->lo);
   grow(object, object->hi, hi);
@@ -293,6 +297,7 @@ void lc_outside(lc_ptr p, long bytes, int site)
     /* A block that starts inside is named by the first cell that it should not touch. */
     lc_record_cell("cell", lc_offset(p) >= object->lo && lc_offset(p) < object->hi ? lc_pointer(object, object->hi) : p);
     lc_record_int("open", object->open);
+    lc_record_int("past", lc_offset(p) >= object->lo);
     lc_record_int("first", object->lo / unit);
     lc_record_int("end", object->hi / unit);
     lc_record_ints("extents", object->extent, object->origin->rank);

@@ -68,6 +68,10 @@ static long floor_quotient(long a, long b) { return a / b - (a % b < 0); }
 void lc_name_cell(char *name, size_t room, lc_ptr cell)
 {
   const lc_object *object = lc_object_of(cell);
+  if (object->origin && !object->origin->layout && !object->parent && object - lc_objects >= LC_FOREIGN_OBJECTS) {
+    snprintf(name, room, "byte %ld of %s", lc_offset(cell), object->origin->name);
+    return;
+  }
   if (object->parent)
     lc_name_cell(name, room, object->parent);
   else

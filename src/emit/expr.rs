@@ -2,7 +2,7 @@
 
 use super::text::bare;
 use super::{Printer, Weave, c_string, c_type};
-use crate::ir::{BinaryOp, Expr, ExprKind, Precision, Ty};
+use crate::ir::{BinaryOp, CompareOp, Expr, ExprKind, Precision, Ty};
 use crate::verdict::Result;
 
 impl Printer<'_> {
@@ -78,8 +78,8 @@ impl Printer<'_> {
             ExprKind::And(a, b) => self.infix(weave, a, "&&", b)?,
             ExprKind::Or(a, b) => self.infix(weave, a, "||", b)?,
             ExprKind::Select(test, yes, no) => {
-                let (test, yes) = (self.expression(weave, test)?, self.expression(weave, yes)?);
-                format!("({test} ? {yes} : {})", self.expression(weave, no)?)
+                let (yes, no) = (self.arm(weave, test, yes)?, self.arm(weave, test, no)?);
+                format!("({} ? {yes} : {no})", self.expression(weave, test)?)
             }
             ExprKind::Convert(operand) if operand.ty == Ty::Pointer && expr.ty != Ty::Bool => {
                 format!("({ty})lc_as_integer({})", self.argument(weave, operand)?)
@@ -104,6 +104,18 @@ impl Printer<'_> {
             ExprKind::Index { .. } => Ok(format!("{} + {term}", self.offset(weave, base)?)),
             _ => Ok(term),
         }
+    }
+
+    /// An arm of `?:`. One that stands for a special case of the sizes notes that it was reached, as a block does.
+    fn arm(&mut self, weave: &mut dyn Weave, test: &Expr, arm: &Expr) -> Result<String> {
+        let is_local = |e: &Expr| e.as_var().is_some_and(|var| !self.kernel.entry().params.contains(&var));
+        let is_equation = |e: &Expr| matches!(e.kind, ExprKind::Compare(CompareOp::Eq | CompareOp::Ne, ..));
+        let is_special = test.any(&is_equation) && !test.any(&is_local) && !self.flow.is_data(test);
+        let text = self.expression(weave, arm)?;
+        Ok(match is_special.then(|| self.reach(&arm.loc)).flatten() {
+            Some(reach) => format!("({reach}, {text})"),
+            None => text,
+        })
     }
 
     fn infix(&mut self, weave: &mut dyn Weave, a: &Expr, symbol: &str, b: &Expr) -> Result<String> {

@@ -51,6 +51,11 @@ pub trait Weave {
         None
     }
 
+    /// The C for the entry's argument for a size, if the register is not held in its own type.
+    fn size_input(&mut self, _input: usize, _value: &str) -> Option<String> {
+        None
+    }
+
     /// Prints what a function does before its first statement.
     fn enter(&mut self, _out: &mut Printer, _function: FunctionId) {}
 }
@@ -115,7 +120,10 @@ pub fn kernel<'a>(
     for (at, input) in pair.interface.inputs.iter().enumerate() {
         let object = format!("lc_inputs[{at}].object[{}]", side as usize);
         arguments.push(match input.role {
-            Role::Size { .. } => format!("lc_size[{}]", sizes.next().unwrap_or_default()),
+            Role::Size { .. } => {
+                let value = format!("lc_size[{}]", sizes.next().unwrap_or_default());
+                weave.size_input(at, &value).unwrap_or(value)
+            }
             Role::Array { .. } => object,
             Role::Scalar => weave.scalar_input(&mut out, at, &object).unwrap_or_else(|| {
                 let ty = input.ty.scalar().expect("a scalar input has a scalar type");

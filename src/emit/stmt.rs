@@ -150,14 +150,18 @@ impl Printer<'_> {
                     | StmtKind::Fill { .. }
             ),
         };
-        if self.style.metered
-            && self.side == Side::Transformed
-            && let Some(first) = block.iter().find(acts)
-        {
-            self.line(format!("LC_REACH({});", self.tables.branches.len()));
-            self.tables.branches.push(first.loc.clone());
+        if let Some(reach) = block.iter().find(acts).and_then(|first| self.reach(&first.loc)) {
+            self.line(reach + ";");
         }
         self.block(weave, block)
+    }
+
+    /// The C that notes that the code at `loc` has run, if such notes are kept.
+    pub(super) fn reach(&mut self, loc: &Loc) -> Option<String> {
+        (self.style.metered && self.side == Side::Transformed).then(|| {
+            self.tables.branches.push(loc.clone());
+            format!("LC_REACH({})", self.tables.branches.len() - 1)
+        })
     }
 
     fn tick(&mut self, loc: &Loc) -> String {
@@ -191,7 +195,12 @@ impl Printer<'_> {
             (Type::Pointer(target), _) if **target != Type::Opaque => target.dimensions().1.clone(),
             (_, element) => Type::of(element.unwrap_or(Ty::Void)),
         };
-        let name = if var.temporary { format!("heap@{}", loc.line) } else { var.name.clone() };
+        let name = match (&element, var.temporary) {
+            // A `void *` is most often the result of a helper that allocates, and its name says nothing.
+            (Type::Opaque, _) => format!("the block from {loc}"),
+            (_, true) => format!("heap@{}", loc.line),
+            (_, false) => var.name.clone(),
+        };
         self.origin(&name, &Type::Array(element.into(), None), loc)
     }
 

@@ -369,9 +369,11 @@ impl<'a> Reference<'a> {
                 sizes.upper_bound_val(Dim::Param, at, &Val::int(asked.or(own).unwrap_or(LIKELY_SIZE)))
             })
         };
-        let requested =
-            interface.requests.iter().map(|request| bounded(request)).reduce(|all, more| all.union(&more));
-        requested.unwrap_or_else(|| bounded(&[]))
+        interface
+            .requests_or_all()
+            .map(bounded)
+            .reduce(|all, more| all.union(&more))
+            .expect("there is a request")
     }
 }
 

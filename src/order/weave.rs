@@ -98,6 +98,11 @@ impl Weave for Weaver<'_> {
         self.flow.carries_data(Node::Result(function)).then(|| "long".to_owned())
     }
 
+    /// A size is no tag.
+    fn size_input(&mut self, input: usize, _: &str) -> Option<String> {
+        self.register(self.reference.pair.transformed.entry().params[input]).map(|held| held.unset)
+    }
+
     fn scalar_input(&mut self, _: &mut Printer, input: usize, _: &str) -> Option<String> {
         Some(input_tag(input))
     }

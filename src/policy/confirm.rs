@@ -17,74 +17,106 @@ const HARSH: &[Data] = &[Data::Ties, Data::Huge, Data::Tiny];
 /// These magnify rounding without bound.
 const WILD: &[Data] = &[Data::Wide, Data::Special];
 
+/// Runs of one pair on real numbers. Nothing is compiled until the first.
+pub struct Trials<'a> {
+    session: &'a Session,
+    pair: &'a Pair,
+    /// Those to run parallel code under.
+    teams: &'a [Team],
+    builds: Builds<'a>,
+    /// How many runs have shown no difference.
+    pub agreed: u64,
+}
+
 /// What a run on real numbers showed.
 pub enum Shown {
-    /// An output differs.
-    Difference {
-        note: String,
-        /// Rounding might explain it.
-        small: bool,
-        /// It is in the sign of a zero, or in an infinity or a NaN.
-        special: bool,
-    },
+    Difference(Difference),
     /// The transformed program crashes or leaves its arrays.
     Fault(Box<Finding>),
     Endless,
     Nothing,
 }
 
-/// Runs at `sizes`, and then at others. `teams` are those to run parallel code under.
-pub fn confirm(
-    session: &Session,
-    pair: &Pair,
-    sizes: Option<&Sizes>,
-    math: Math,
-    teams: &[Team],
-) -> Result<Shown> {
-    match search(session, pair, sizes, math, teams) {
-        Ok(Some(failure)) => Ok(shown(pair, sizes, &failure)),
-        Ok(None) | Err(Stop::Undecided(_)) => Ok(Shown::Nothing),
-        Err(stop) => Err(stop),
-    }
+/// An output that differs.
+pub struct Difference {
+    pub sizes: Sizes,
+    /// On which data, and how.
+    pub note: String,
+    /// Rounding might explain it.
+    pub small: bool,
+    /// It is in the sign of a zero, or in an infinity or a NaN.
+    pub special: bool,
 }
 
-fn search(
-    session: &Session,
-    pair: &Pair,
-    sizes: Option<&Sizes>,
-    math: Math,
-    teams: &[Team],
-) -> Result<Option<Failure>> {
-    let mut builds = Builds::new(|tier| build(session, pair, tier));
-    let mut at_sizes = pair.clone();
-    if let Some(sizes) = sizes {
-        at_sizes.interface.requests = vec![pair.interface.request(sizes)];
+/// One sweep of the sizes, with each kind of data under each seed.
+#[derive(Clone, Copy)]
+struct Stage<'a> {
+    kinds: &'a [Data],
+    seeds: i64,
+    /// All the cells of an input hold one value.
+    flat: bool,
+    effort: f64,
+}
+
+impl<'a> Trials<'a> {
+    pub fn new(session: &'a Session, pair: &'a Pair, teams: &'a [Team]) -> Trials<'a> {
+        Trials { session, pair, teams, builds: Builds::new(|tier| build(session, pair, tier)), agreed: 0 }
     }
-    let wild = if math == Math::Real { &[] } else { WILD };
-    for (pair, kinds, seeds, effort) in [
-        (&at_sizes, PLAIN.to_vec(), 4, 1.0),
-        (pair, [PLAIN, HARSH].concat(), 1, 0.05),
-        (&at_sizes, [HARSH, wild].concat(), 16, 1.0),
-        (pair, wild.to_vec(), 2, 0.02),
-    ] {
+
+    /// Runs at `sizes`, and then at others.
+    pub fn search(&mut self, sizes: Option<&Sizes>, math: Math) -> Result<Shown> {
+        let (pair, at_sizes) = (self.pair, sizes.map(|sizes| self.pair.at(sizes)));
+        let at_sizes = at_sizes.as_ref().unwrap_or(pair);
+        let wild = if math == Math::Real { &[] } else { WILD };
+        for (pair, kinds, seeds, effort) in [
+            (at_sizes, PLAIN, 4, 1.0),
+            (pair, &[PLAIN, HARSH].concat(), 1, 0.05),
+            (at_sizes, &[HARSH, wild].concat(), 16, 1.0),
+            (pair, wild, 2, 0.02),
+        ] {
+            match self.run(pair, Stage { kinds, seeds, flat: false, effort }, math)? {
+                Shown::Nothing => {}
+                shown => return Ok(shown),
+            }
+        }
+        Ok(Shown::Nothing)
+    }
+
+    /// Runs each size that is not fixed at `length`, if that is affordable, on data that makes sums and counts grow.
+    pub fn stretch(&mut self, length: i64, math: Math) -> Result<Shown> {
+        let stage = Stage { kinds: &[Data::Huge, Data::Positive], seeds: 1, flat: true, effort: 0.3 };
+        for request in run::stretched(&self.pair.interface, length) {
+            let mut pair = self.pair.clone();
+            pair.interface.requests = vec![request];
+            match self.run(&pair, stage, math)? {
+                Shown::Difference(difference) if !difference.small => {
+                    return Ok(Shown::Difference(difference));
+                }
+                _ => {}
+            }
+        }
+        Ok(Shown::Nothing)
+    }
+
+    fn run(&mut self, pair: &Pair, Stage { kinds, seeds, flat, effort }: Stage, math: Math) -> Result<Shown> {
         let mut variants = Vec::new();
         for (seed, &kind) in (0..seeds).flat_map(|seed| kinds.iter().map(move |kind| (seed, kind))) {
-            variants.extend(
-                teams.iter().map(|team| team.with(&[kind as i64, seed, (math == Math::Real).into()])),
-            );
+            let own = [kind as i64, flat.into(), seed, (math == Math::Real).into()];
+            variants.extend(self.teams.iter().map(|team| team.with(&own)));
         }
         if variants.is_empty() {
-            continue;
+            return Ok(Shown::Nothing);
         }
-        match run::sweep(session, pair, &Plan { variants, effort }, &mut builds) {
-            Ok(run::Sweep { failure: None, .. }) => {}
-            Ok(sweep) => return Ok(sweep.failure),
+        match run::sweep(self.session, pair, &Plan { variants, effort, long_runs: !flat }, &mut self.builds) {
+            Ok(sweep) => {
+                self.agreed += sweep.operations;
+                Ok(sweep.failure.map_or(Shown::Nothing, |failure| shown(pair, &failure)))
+            }
             // The reference may be valid on other data, or at other sizes.
-            Err(Stop::Undecided(finding)) if finding.kind == "no-sizes" => {}
-            Err(stop) => return Err(stop),
+            Err(Stop::Undecided(_)) => Ok(Shown::Nothing),
+            Err(stop) => Err(stop),
         }
     }
-    Ok(None)
 }
 
 fn build(session: &Session, pair: &Pair, tier: Tier) -> Result<Executable> {
@@ -101,30 +133,29 @@ fn build(session: &Session, pair: &Pair, tier: Tier) -> Result<Executable> {
     run::build(session, "confirm", &units, &["confirm", "team"], &tables)
 }
 
-fn shown(pair: &Pair, sizes: Option<&Sizes>, failure: &Failure) -> Shown {
+fn shown(pair: &Pair, failure: &Failure) -> Shown {
     let Some(record) = failure.records.last() else { return Shown::Nothing };
-    let here = pair.interface.named(&failure.case.point);
-    if record.kind() == "difference" {
-        let (team, own) = Team::split(&failure.case.arguments);
-        let mut setting = format!("on {}", Data::ALL[own[0] as usize].description());
-        if sizes != Some(&here) {
-            setting += &format!(" at {here}");
-        }
-        if team != Team::NONE {
-            setting += &format!(" with {team}");
-        }
-        let (cell, observed, expected) =
-            (record.text("cell"), record.text("observed"), record.text("expected"));
-        let note = format!("{setting}, {cell} ends as {observed} here and {expected} in the reference");
-        return Shown::Difference {
-            note,
-            small: record.int("small") != 0,
-            special: record.int("special") != 0,
+    let sizes = pair.interface.named(&failure.case.point);
+    if record.kind() != "difference" {
+        return match run::fault(record, &failure.executable.sites) {
+            (Status::Wrong, finding) => Shown::Fault(Finding { sizes: Some(sizes), ..finding }.into()),
+            (_, finding) if finding.kind == "endless" => Shown::Endless,
+            _ => Shown::Nothing,
         };
     }
-    match run::fault(record, &failure.executable.sites) {
-        (Status::Wrong, finding) => Shown::Fault(Finding { sizes: Some(here), ..finding }.into()),
-        (_, finding) if finding.kind == "endless" => Shown::Endless,
-        _ => Shown::Nothing,
-    }
+    let (team, own) = Team::split(&failure.case.arguments);
+    let data = if own[1] != 0 {
+        "arrays that each repeat one value"
+    } else {
+        Data::ALL[own[0] as usize].description()
+    };
+    let team = if team == Team::NONE { String::new() } else { format!(" with {team}") };
+    let (cell, observed, expected) = (record.text("cell"), record.text("observed"), record.text("expected"));
+    let note = format!("on {data}{team}, {cell} ends as {observed} here and {expected} in the reference");
+    Shown::Difference(Difference {
+        sizes,
+        note,
+        small: record.int("small") != 0,
+        special: record.int("special") != 0,
+    })
 }

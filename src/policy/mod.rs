@@ -1,9 +1,12 @@
 //! The commands: from files and options, through the engines, to one verdict.
 
+mod blind_spots;
 pub mod check;
 mod confirm;
 pub mod prove;
 pub mod races;
+mod second_look;
+mod witness;
 
 use std::collections::BTreeSet;
 use std::thread;

@@ -103,7 +103,13 @@ fn for_siblings(
         && first.access.loc.line == second.access.loc.line
         && !checker.asks_threads
     {
-        return Some("every thread runs this statement: if a loop round it is meant to be shared out, add `for` to the directive".to_owned());
+        let shares = "if a loop round it is meant to be shared out, add `for` to the directive";
+        let adds = if second.access.reduces.is_some() {
+            "; if each adds a part of its own, put it under `critical` or `atomic`"
+        } else {
+            ""
+        };
+        return Some(format!("every thread runs this statement: {shares}{adds}"));
     }
     match &second.access.reduces {
         Some(op) if is_openmp && accesses().all(|it| it.reduces.as_ref() == Some(op)) => {

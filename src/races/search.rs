@@ -118,7 +118,7 @@ impl<'a> Search<'a> {
                 0,
             ])
         };
-        let plan = Plan { variants: variants.iter().map(arguments).collect(), effort };
+        let plan = Plan { variants: variants.iter().map(arguments).collect(), effort, ..Plan::default() };
         let swept = run::sweep(self.session, self.pair, &plan, &mut self.builds);
         swept.map_err(|stop| match stop {
             Stop::Undecided(mut finding) if finding.kind == "no-sizes" => {

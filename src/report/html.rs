@@ -31,6 +31,7 @@ pub fn html(verdict: &Verdict, files: &[&Path], picture: Option<&Picture>) -> St
     let cells = cells
         .into_iter()
         .flatten()
+        .filter(|wrong| !wrong.cells.is_empty())
         .map(|wrong| json!({"array": wrong.array, "extents": wrong.extents, "cells": wrong.cells}));
     let cells: Vec<Value> = cells.collect();
     // With no `<` in it, the data cannot end its element.
@@ -45,7 +46,7 @@ pub fn html(verdict: &Verdict, files: &[&Path], picture: Option<&Picture>) -> St
         "findings": verdict.findings.iter().map(finding).collect::<Vec<_>>(),
         "scope": coverage(verdict).iter().chain(&verdict.scope).collect::<Vec<_>>(),
         "sources": names.iter().filter_map(|name| source(name, &marks)).collect::<Vec<_>>(),
-        "picture": picture.map(|picture| json!({"sizes": picture.sizes})),
+        "picture": picture.map(|picture| json!({"sizes": picture.sizes, "is_smallest": picture.is_smallest})),
         "cells": !cells.is_empty(),
         "data": data,
     });

@@ -20,6 +20,9 @@ const FUEL: u64 = 6_000_000;
 #[derive(Serialize)]
 pub struct Picture {
     pub(super) sizes: String,
+    /// They are those to which a failure was shrunk.
+    #[serde(skip)]
+    pub(super) is_smallest: bool,
     statements: Vec<Statement>,
     /// The ends of the broken dependence: a statement and an iteration.
     from: Option<(usize, Vec<i64>)>,
@@ -50,8 +53,24 @@ struct Touch {
 pub fn picture(session: &Session, pairs: &[Pair], verdict: &Verdict) -> Option<Picture> {
     let decided = |pair: &&Pair| pair.scope.iter().all(|sentence| verdict.scope.contains(sentence));
     let pair = if verdict.status == Status::Wrong { pairs.iter().rfind(decided) } else { pairs.first() }?;
-    let mut picture = points(pair, verdict).iter().find_map(|point| draw(pair, point))?;
-    if let Some(Evidence::Dependence { from, to }) = verdict.findings.first().map(|finding| &finding.evidence)
+    let failing = verdict.findings.first().and_then(|finding| point(pair, finding.sizes.as_ref()?));
+    let evidence = verdict.findings.first().map(|finding| &finding.evidence);
+    let has_arrow = matches!(evidence, Some(Evidence::Dependence { from: Some(_), to: Some(_) }));
+    let roomy = || points(pair, verdict).iter().find_map(|point| draw(pair, point));
+    let mut picture = match failing {
+        Some(point) => {
+            let picture = Picture { is_smallest: pair.interface.requests.is_empty(), ..draw(pair, &point)? };
+            // One instance shows no order.
+            if picture.statements.iter().map(|statement| statement.instances.len()).max() == Some(1)
+                && !has_arrow
+            {
+                return roomy().or(Some(picture));
+            }
+            picture
+        }
+        None => roomy()?,
+    };
+    if let Some(Evidence::Dependence { from, to }) = evidence
         && let Ok(scop) = model::extract(session, &pair.interface, &pair.reference, Control::Static, None)
     {
         let find = |instance: &Option<Instance>| {
@@ -65,18 +84,12 @@ pub fn picture(session: &Session, pairs: &[Pair], verdict: &Verdict) -> Option<P
     Some(picture)
 }
 
-/// The sizes to try: those of the finding; else the largest that could fit, so that tiles show.
+/// Sizes at which to draw a run that has not failed: those asked for, else the largest that fit, so that tiles show.
 fn points(pair: &Pair, verdict: &Verdict) -> Vec<Vec<i64>> {
-    let interface = &pair.interface;
-    let point = |sizes: &Sizes| -> Option<Vec<i64>> {
-        let value = |name| sizes.0.iter().find(|(other, _)| other == name).map(|&(_, value)| value);
-        interface.sizes().map(|(_, size)| value(&size.name)).collect()
-    };
-    if let Some(sizes) = verdict.findings.first().and_then(|finding| finding.sizes.as_ref()) {
-        return Vec::from_iter(point(sizes));
-    }
+    let (interface, point) = (&pair.interface, |sizes| point(pair, sizes));
     let requested = verdict.sizes.iter().filter(|_| !interface.requests.is_empty()).filter_map(point);
     let used = Uses::deep(&pair.reference.program, &pair.reference.entry().body);
+    let largest_checked = |size: &Input| verdict.sizes.iter().filter_map(|sizes| sizes.get(&size.name)).max();
     let even = [96, 64, 48, 32, 16, 8, 4].map(|side| {
         let value = |size: &Input| match size.role {
             Role::Size { value: Some(value), .. } => value,
@@ -85,19 +98,9 @@ fn points(pair: &Pair, verdict: &Verdict) -> Vec<Vec<i64>> {
             _ if !used.reads(size.param) => (side / 6).max(2),
             _ => side,
         };
-        let most = |name| {
-            verdict
-                .sizes
-                .iter()
-                .flat_map(|sizes| &sizes.0)
-                .filter(|(other, _)| other == name)
-                .map(|&(_, value)| value)
-                .max()
-        };
-        interface
-            .sizes()
-            .map(|(_, size)| value(size).min(most(&size.name).unwrap_or(i64::MAX)))
-            .collect::<Vec<_>>()
+        let most =
+            |size| largest_checked(size).filter(|_| verdict.status != Status::Wrong).unwrap_or(i64::MAX);
+        interface.sizes().map(|(_, size)| value(size).min(most(size))).collect::<Vec<_>>()
     });
     let is_assumed = |point: &Vec<i64>| {
         interface.assumptions.iter().all(|condition| interface.evaluate(condition, point) != Some(0))
@@ -106,6 +109,10 @@ fn points(pair: &Pair, verdict: &Verdict) -> Vec<Vec<i64>> {
     let mut points: Vec<_> = requested.take(2).chain(even).chain(checked).filter(is_assumed).collect();
     points.dedup();
     points
+}
+
+fn point(pair: &Pair, sizes: &Sizes) -> Option<Vec<i64>> {
+    pair.interface.sizes().map(|(_, size)| sizes.get(&size.name)).collect()
 }
 
 fn draw(pair: &Pair, point: &[i64]) -> Option<Picture> {
@@ -145,7 +152,14 @@ fn draw(pair: &Pair, point: &[i64]) -> Option<Picture> {
         drawn[1] += 1;
     }
     let sizes = pair.interface.named(point).to_string().replace(',', ", ");
-    (complete || !theirs.is_empty()).then_some(Picture { sizes, statements, from: None, to: None, complete })
+    (complete || !theirs.is_empty()).then_some(Picture {
+        sizes,
+        is_smallest: false,
+        statements,
+        from: None,
+        to: None,
+        complete,
+    })
 }
 
 fn trace(

@@ -144,7 +144,9 @@ fn succeed(session: &Session, command: &mut Command) -> Result<()> {
         let scratch = format!("{}/", session.scratch().display());
         finding = finding.note(line.replace(&scratch, "").chars().take(300).collect::<String>());
     }
-    Err(finding.note("--keep DIR saves the woven files").undecided())
+    Err(finding
+        .note("unless CC or CFLAGS is at fault, this is a bug in loopcheck; --keep DIR saves the woven files")
+        .undecided())
 }
 
 /// Copies all but the objects into a folder of the same name under `keep`.

@@ -4,7 +4,7 @@ use rustix::process::Signal;
 
 use super::Record;
 use crate::emit::Sites;
-use crate::verdict::{Finding, Status};
+use crate::verdict::{Evidence, Finding, Status};
 
 /// What a record of the core runtime means, and whether it shows the program wrong or only ends the check.
 pub fn fault(record: &Record, sites: &Sites) -> (Status, Finding) {
@@ -14,8 +14,7 @@ pub fn fault(record: &Record, sites: &Sites) -> (Status, Finding) {
     let finding = match record.kind() {
         "out-of-bounds" => {
             label = format!("this is {}", record.text("cell"));
-            Finding::new("out-of-bounds", format!("an access is out of the bounds of `{array}`"))
-                .note(extent(record))
+            out_of_bounds(record)
         }
         "dead-object" => Finding::new("out-of-bounds", format!("`{array}` is used after its life has ended")),
         "wild-pointer" => {
@@ -66,14 +65,20 @@ pub fn fault(record: &Record, sites: &Sites) -> (Status, Finding) {
     }
 }
 
-fn extent(record: &Record) -> String {
+fn out_of_bounds(record: &Record) -> Finding {
     let (array, first, end) = (record.text("array"), record.int("first"), record.int("end"));
+    let finding = Finding::new("out-of-bounds", format!("an access is out of the bounds of `{array}`"));
     if record.int("open") == 0 {
         let extents: String = record.ints("extents").iter().map(|extent| format!("[{extent}]")).collect();
-        format!("at these sizes the object is {array}{extents}")
-    } else if first < end {
-        format!("the reference touches only its elements {first} to {}", end - 1)
-    } else {
-        "the reference touches none of it".to_owned()
+        return finding.note(format!("at these sizes the object is {array}{extents}"));
     }
+    let touched = if first < end {
+        format!("only its elements {first} to {}", end - 1)
+    } else {
+        "none of it".to_owned()
+    };
+    let evidence = if record.int("past") != 0 { Evidence::Beyond(array.to_owned()) } else { Evidence::None };
+    Finding { evidence, ..finding }
+        .note(format!("the reference touches {touched}"))
+        .note(format!("if the caller's array is longer than that, give `{array}` an extent in the reference"))
 }

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::emit::{self, Plain, Printer, Style, Tables, c_type};
-use crate::flow::Flow;
-use crate::ir::Expr;
+use crate::flow::{Flow, accesses};
+use crate::ir::{Expr, ExprKind, VarId};
 use crate::pair::{Input, Pair, Role, Side};
 use crate::verdict::{Finding, Result};
 
@@ -24,7 +24,7 @@ pub fn harness(pair: &Pair, printed: &[Side], tables: &mut Tables) -> Result<Str
         Side::BOTH.iter().filter(|side| !printed.contains(side)).map(|side| side.prefix()).collect();
     let values = json!({
         "inputs": inputs, "sizes": sizes, "helpers": helpers, "absent": absent, "elastic": flow.is_steered_by_data(),
-        "definitions": tables.definitions(), "branches": tables.branches.len(),
+        "roomy": pair.interface.roomy, "definitions": tables.definitions(), "branches": tables.branches.len(),
     });
     Ok(emit::render(include_str!("../../templates/harness.c"), values))
 }
@@ -57,7 +57,32 @@ fn describe(pair: &Pair, out: &mut Printer, input: &Input) -> Result<Value> {
         "role": role,
         "output": u8::from(input.role == Role::Array { output: true }),
         "open": u8::from(dimensions.first() == Some(&None)),
+        "single": u8::from(dimensions == [None] && is_one_element(pair, input)),
         "extents": extents,
         "range": range,
     }))
+}
+
+/// Whether all that the reference does with a pointer is to reach the first element, or its fields.
+fn is_one_element(pair: &Pair, input: &Input) -> bool {
+    let bytes = input.ty.dimensions().1.bytes(&input.loc).and_then(|bytes| bytes.as_int());
+    let (mut uses, mut plain_uses) = (0, 0);
+    pair.reference.walk(&mut |stmt| {
+        stmt.walk_exprs(&mut |e| uses += usize::from(e.as_var() == Some(input.param)));
+        uses += usize::from(stmt.assigned() == Some(input.param));
+        let is_first =
+            |(address, _): &(&Expr, _)| offset(address, input.param).is_some_and(|at| Some(at) < bytes);
+        plain_uses += accesses(stmt).into_iter().filter(is_first).count();
+    });
+    uses > 0 && uses == plain_uses
+}
+
+/// How far an address is past a pointer, if that is a constant.
+fn offset(address: &Expr, pointer: VarId) -> Option<i128> {
+    match &address.kind {
+        ExprKind::Index { base, index, stride } => {
+            Some(offset(base, pointer)? + index.as_int().filter(|&index| index >= 0)? * stride.as_int()?)
+        }
+        _ => (address.as_var() == Some(pointer)).then_some(0),
+    }
 }

@@ -48,15 +48,22 @@ pub fn tiles(pair: &Pair) -> Vec<i64> {
     tiles
 }
 
-/// The different conditions of `if`s that mention no register but `sizes`.
+/// The different conditions of `if` and `?:` that mention no register but `sizes`.
 pub fn conditions<'a>(kernel: &'a Kernel, sizes: &[VarId]) -> Vec<&'a Expr> {
     let mut found = Vec::new();
-    kernel.walk(&mut |stmt| {
-        if let StmtKind::If(test, ..) = &stmt.kind
-            && !test.any(&|e| e.as_var().is_some_and(|var| !sizes.contains(&var)))
-            && !found.contains(&test)
-        {
+    let mut note = |test: &'a Expr| {
+        if !test.any(&|e| e.as_var().is_some_and(|var| !sizes.contains(&var))) && !found.contains(&test) {
             found.push(test);
+        }
+    };
+    kernel.walk(&mut |stmt| {
+        if let StmtKind::If(test, ..) = &stmt.kind {
+            note(test);
+        }
+    });
+    kernel.walk_exprs(&mut |e| {
+        if let ExprKind::Select(test, ..) = &e.kind {
+            note(test);
         }
     });
     found

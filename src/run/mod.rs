@@ -18,6 +18,6 @@ pub use build::{Builds, Executable, Optimise, Tier, Unit, build};
 pub use data::Data;
 pub use faults::fault;
 pub use harness::harness;
-pub use points::{Point, small_points};
+pub use points::{Point, small_points, stretched};
 pub use runner::{Case, Ending, Outcome, Record, Runner, UNCAPPED};
 pub use sweep::{Failure, Plan, Sweep, sweep};

@@ -37,13 +37,26 @@ pub fn small_points(pair: &Pair) -> Vec<Point> {
     Space::all(pair).into_iter().flat_map(of_space).collect()
 }
 
+/// Each request once for each size that it leaves free, with that size at `length`; and as it is, if it
+/// has such a size already.
+pub fn stretched(interface: &Interface, length: i64) -> Vec<Vec<(usize, i64)>> {
+    let mut stretched = Vec::new();
+    for request in interface.requests_or_all() {
+        let is_free = |&(at, size): &(usize, &Input)| {
+            matches!(size.role, Role::Size { value: None, .. })
+                && request.iter().all(|&(fixed, _)| fixed != at)
+        };
+        stretched.extend(request.iter().any(|&(_, value)| value >= length).then(|| request.to_vec()));
+        stretched
+            .extend(interface.sizes().filter(is_free).map(|(at, _)| [request, &[(at, length)]].concat()));
+    }
+    stretched
+}
+
 impl<'a> Space<'a> {
     /// One for each `--size`, or one with every size free.
     pub fn all(pair: &'a Pair) -> Vec<Space<'a>> {
-        match &pair.interface.requests[..] {
-            [] => vec![Space::new(pair, &[])],
-            requests => requests.iter().map(|request| Space::new(pair, request)).collect(),
-        }
+        pair.interface.requests_or_all().map(|request| Space::new(pair, request)).collect()
     }
 
     fn new(pair: &'a Pair, request: &[(usize, i64)]) -> Space<'a> {

@@ -34,6 +34,8 @@ pub struct Plan {
     pub variants: Vec<Vec<i64>>,
     /// Scales the budget. Each variant gets the whole of it.
     pub effort: f64,
+    /// Run a request even if its smallest point is over the cap.
+    pub long_runs: bool,
 }
 
 #[derive(Debug, Default)]
@@ -62,7 +64,7 @@ type Explain<'a> = dyn FnMut(&Failure, &Record) -> Option<(Status, Finding)> + '
 
 impl Default for Plan {
     fn default() -> Plan {
-        Plan { variants: vec![Vec::new()], effort: 1.0 }
+        Plan { variants: vec![Vec::new()], effort: 1.0, long_runs: true }
     }
 }
 
@@ -91,7 +93,11 @@ pub fn sweep(session: &Session, pair: &Pair, plan: &Plan, builds: &mut Builds) -
         session.timed(Phase::Run, || sweeper.stages(&mut space, &executable))?;
         let costly: Vec<_> =
             sweeper.costs.iter().filter(|cost| cost.1 == UNCAPPED).map(|cost| cost.0.clone()).collect();
-        if sweeper.sweep.checked.len() == before && sweeper.sweep.failure.is_none() && !costly.is_empty() {
+        if sweeper.sweep.checked.len() == before
+            && sweeper.sweep.failure.is_none()
+            && !costly.is_empty()
+            && plan.long_runs
+        {
             let (points, for_long_runs) =
                 (&costly[..costly.len().min(LONG_RUNS)], builds.get(for_long_runs)?);
             session.timed(Phase::Run, || sweeper.round(points, UNCAPPED, &for_long_runs))?;
@@ -146,6 +152,7 @@ impl Sweep {
         } else if let Some(first) = self.unreached.first() {
             let more = match self.unreached.len() {
                 1 => String::new(),
+                2 => " and 1 other block".to_owned(),
                 count => format!(" and {} other blocks", count - 1),
             };
             verdict.scope.push(format!("the code at {first}{more} ran at none of these sizes"));

@@ -128,7 +128,7 @@ impl Report<'_> {
             match math {
                 Math::Strict => finding,
                 Math::Real => finding.note(
-                    "over the reals a value on the way may differ harmlessly, so the fault may lie later",
+                    "over the reals a value on the way may differ harmlessly, so the fault may lie elsewhere",
                 ),
             }
         } else if record.int("traced") != 0 && record.int("site") == 0 && record.int("expected_site") != 0 {
@@ -174,17 +174,16 @@ impl Report<'_> {
         for record in self.failure.records.iter().filter(|record| record.kind() == "cells") {
             let (array, count) = (record.text("array"), record.int("count"));
             let (first, second, last) = (record.text("first"), record.text("second"), record.text("last"));
-            finding = finding.note(match count {
+            let summary = match count {
                 1 => format!("1 cell of {array} differs: {first}"),
                 2 => format!("2 cells of {array} differ: {first}, {second}"),
                 3 => format!("3 cells of {array} differ: {first}, {second}, {last}"),
                 _ => format!("{count} cells of {array} differ: {first}, {second}, ..., {last}"),
-            });
+            };
             let cells = BTreeSet::from_iter(record.ints("cells").into_iter().filter(|&cell| cell >= 0));
-            if !cells.is_empty() {
-                let (array, extents) = (array.to_owned(), record.ints("extents"));
-                arrays.push(WrongCells { array, extents, cells: Vec::from_iter(cells) });
-            }
+            let (array, extents) = (array.to_owned(), record.ints("extents"));
+            finding = finding.note(&summary);
+            arrays.push(WrongCells { array, summary, extents, cells: Vec::from_iter(cells) });
         }
         finding.evidence = Evidence::Cells(arrays);
         finding

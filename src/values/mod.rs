@@ -65,7 +65,7 @@ fn sweep(session: &Session, analysis: &Analysis, teams: &[Team]) -> Result<Sweep
     // Every variant gets the whole budget, so with many the largest sizes give way.
     let effort = (2.0 / variants.len() as f64).clamp(0.05, 1.0);
     let (mut plan, mut builds) =
-        (Plan { variants, effort }, Builds::new(|tier| build(session, analysis, tier)));
+        (Plan { variants, effort, ..Plan::default() }, Builds::new(|tier| build(session, analysis, tier)));
     let sweep = run::sweep(session, analysis.pair, &plan, &mut builds)?;
     if !sweep.failed_with("overflowed") || sweep.records.iter().all(|record| record.kind() != "needs-laws") {
         return Ok(sweep);

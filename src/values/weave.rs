@@ -87,6 +87,12 @@ impl Weave for Weaver<'_> {
         (hold != Hold::Value).then(|| joined(hold, ty, &value, &print))
     }
 
+    fn size_input(&mut self, input: usize, value: &str) -> Option<String> {
+        let param = self.classes.kernel.entry().params[input];
+        let ty = self.classes.kernel.program.var(param).ty();
+        Some(joined(self.classes.register(param), ty, value, &self.lifted(ty, value)))
+    }
+
     fn enter(&mut self, out: &mut Printer, function: FunctionId) {
         if function != self.classes.kernel.entry {
             return;

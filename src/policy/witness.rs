@@ -1,0 +1,143 @@
+//! An engine's finding in; what runs on real numbers make of it, out: a witness and its cause, or a doubt.
+
+use super::confirm::{Difference, Shown, Trials};
+use crate::options::Math;
+use crate::pair::Pair;
+use crate::parallel::Team;
+use crate::session::Session;
+use crate::verdict::{Evidence, Result, Status, Stop, Verdict};
+use crate::{order, values};
+
+/// One pair, and the teams to run it under.
+pub struct Witness<'a> {
+    session: &'a Session,
+    pair: &'a Pair,
+    teams: &'a [Team],
+    pub trials: Trials<'a>,
+}
+
+impl<'a> Witness<'a> {
+    pub fn new(session: &'a Session, pair: &'a Pair, teams: &'a [Team]) -> Witness<'a> {
+        Witness { session, pair, teams, trials: Trials::new(session, pair, teams) }
+    }
+
+    /// Whether a run bears out a `wrong` verdict. If so, the verdict is told what the run showed.
+    pub fn confirms(&mut self, verdict: &mut Verdict) -> Result<bool> {
+        let Some(finding) = verdict.findings.first_mut() else { return Ok(false) };
+        match self.trials.search(finding.sizes.as_ref(), self.session.options.math)? {
+            Shown::Difference(difference) => self.attach(difference, verdict)?,
+            Shown::Fault(fault) if fault.kind == finding.kind => {}
+            Shown::Fault(fault) => verdict.findings.push(*fault),
+            Shown::Endless if verdict.engine == "order" => {
+                finding.notes.push("left to run, the program does not end".to_owned())
+            }
+            Shown::Endless | Shown::Nothing => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// Makes a difference in form, which no run has borne out, the doubt that it is.
+    pub fn doubt(&self, verdict: &mut Verdict) -> Result<()> {
+        let is_real = self.equal_over_the_reals(verdict)?;
+        verdict.status = Status::Inconclusive;
+        let Some(finding) = verdict.findings.first_mut() else { return Ok(()) };
+        if let Evidence::Cells(arrays) = std::mem::take(&mut finding.evidence) {
+            finding.notes.retain(|note| arrays.iter().all(|array| array.summary != *note));
+        }
+        let message = "the programs compute in different ways, which were shown neither equal nor unequal";
+        finding.notes.insert(0, std::mem::replace(&mut finding.message, message.to_owned()));
+        let runs = self.trials.agreed;
+        finding.notes.push(format!("the outputs agreed in all {runs} runs on sample data"));
+        finding.notes.push(match is_real {
+            true => "they are equal as real numbers: --math real verifies them".to_owned(),
+            false => {
+                "if you trust the rewriting here, make it in the reference too, and check the rest".to_owned()
+            }
+        });
+        Ok(())
+    }
+
+    fn attach(&mut self, mut difference: Difference, verdict: &mut Verdict) -> Result<()> {
+        let is_slight = self.session.options.math == Math::Strict && (difference.small || difference.special);
+        let is_real =
+            (difference.small || verdict.engine != "order") && self.equal_over_the_reals(verdict)?;
+        let mut is_rounding = false;
+        if is_slight && !is_real {
+            match self.trials.search(Some(&difference.sizes), Math::Real)? {
+                Shown::Difference(larger) => difference = larger,
+                _ => is_rounding = true,
+            }
+        }
+        self.move_to(&difference, verdict)?;
+        let finding = &mut verdict.findings[0];
+        finding.notes.push(difference.note);
+        if is_real {
+            let message = if difference.special {
+                "the program reassociates or simplifies arithmetic, which signed zeros, infinities or NaNs show"
+            } else {
+                "the program reassociates floating-point arithmetic, so it rounds differently"
+            };
+            finding.notes.insert(0, std::mem::replace(&mut finding.message, message.to_owned()));
+            finding.notes.push("the two are equal as real numbers; --math real accepts that".to_owned());
+            finding.kind = "reassociation";
+        } else if is_rounding {
+            finding.notes.push(
+                "no run differed by more than rounding, or a signed zero, infinity or NaN; --math real ignores those".to_owned(),
+            );
+        }
+        Ok(())
+    }
+
+    /// The engine's own sizes may show only a harmless difference, and would not reproduce the fault. So it looks
+    /// again where an output does differ.
+    fn move_to(&self, Difference { sizes, .. }: &Difference, verdict: &mut Verdict) -> Result<()> {
+        if verdict.findings[0].sizes.as_ref() == Some(sizes) {
+            return Ok(());
+        }
+        let (session, pair) = (self.session, &self.pair.at(sizes));
+        let again = match verdict.engine {
+            "order" => order::check(session, pair),
+            _ => values::check(session, pair, session.options.math, self.teams),
+        };
+        match optional(again)?.filter(|again| again.status == Status::Wrong) {
+            Some(again) => verdict.findings = again.findings,
+            None => verdict.findings[0].sizes = Some(sizes.clone()),
+        }
+        super::extend(&mut verdict.sizes, vec![sizes.clone()]);
+        Ok(())
+    }
+
+    /// Whether `--math real` would verify a pair that has failed under `strict`.
+    fn equal_over_the_reals(&self, failed: &Verdict) -> Result<bool> {
+        if self.session.options.math == Math::Real {
+            return Ok(false);
+        }
+        let verdict =
+            values::check(self.session, &including_failure(self.pair, failed), Math::Real, self.teams);
+        Ok(optional(verdict)?.is_some_and(|verdict| verdict.status == Status::Verified))
+    }
+}
+
+/// The pair with the sizes at which `verdict` failed as its first request. Sweeps differ in what they can afford,
+/// and one engine may overrule another only where that one failed.
+pub fn including_failure(pair: &Pair, verdict: &Verdict) -> Pair {
+    let mut pair = pair.clone();
+    if let Some(sizes) = verdict.findings.first().and_then(|finding| finding.sizes.as_ref()) {
+        let failing = pair.interface.request(sizes);
+        let requests = &mut pair.interface.requests;
+        if requests.is_empty() {
+            requests.push(Vec::new());
+        }
+        requests.retain(|request| *request != failing);
+        requests.insert(0, failing);
+    }
+    pair
+}
+
+/// For a check that only adds to a finding, which must not be lost for want of it.
+pub fn optional(result: Result<Verdict>) -> Result<Option<Verdict>> {
+    match result {
+        Err(Stop::Undecided(_) | Stop::Timeout) => Ok(None),
+        result => result.map(Some),
+    }
+}
