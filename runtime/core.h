@@ -212,6 +212,18 @@ void *lc_at(lc_ptr p, long bytes, int site);
 void *lc_read(lc_ptr p, long bytes, int site);
 void *lc_write(lc_ptr p, long bytes, int site);
 
+/* A long run on real numbers repays the time that it takes to compile these at each access. */
+#ifdef LC_INLINE_ACCESSES
+LC_INLINE void *lc_inline_at(lc_ptr p, long bytes, int site) { return lc_check(p, bytes, site)->bytes + lc_offset(p); }
+
+LC_INLINE void *lc_inline_write(lc_ptr p, long bytes, int site)
+{
+  return lc_object_of(p)->defined ? lc_write(p, bytes, site) : lc_inline_at(p, bytes, site);
+}
+#define lc_at lc_inline_at
+#define lc_write lc_inline_write
+#endif
+
 /* ---- What the printer emits ---- */
 
 #define LC_LOAD(type, p, site) (*(type *)lc_at(p, sizeof(type), site))

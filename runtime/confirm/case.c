@@ -32,6 +32,8 @@ static int part_bytes(const lc_leaf *leaf) { return leaf->kind == LC_COMPLEX ? l
 static long double magnitude(long double _Complex z) { return __builtin_fabsl(__real__ z) + __builtin_fabsl(__imag__ z); }
 static int is_finite(long double _Complex z) { return __builtin_isfinite(magnitude(z)); }
 
+static long double rounding(const lc_leaf *leaf) { return part_bytes(leaf) == sizeof(float) ? 1e-3L : 1e-7L; }
+
 static int same_real(long double a, long double b)
 {
   return (a != a && b != b) || (a == b && !__builtin_signbit(a) == !__builtin_signbit(b));
@@ -57,7 +59,7 @@ static long double distance(long double _Complex a, long double _Complex b, cons
   if (!is_finite(a) || !is_finite(b))
     return is_undefined_in_one(a, b) ? 1 : IGNORES_ROUNDING ? -1 : 0;
   long double size = magnitude(a - b) / (scale > magnitude(b) ? scale : magnitude(b));
-  return IGNORES_ROUNDING && size < (part_bytes(leaf) == sizeof(float) ? 1e-3L : 1e-7L) ? -1 : size;
+  return IGNORES_ROUNDING && size < rounding(leaf) ? -1 : size;
 }
 
 static long double scale_of(const lc_object *object, const lc_layout *layout)
@@ -129,6 +131,7 @@ void lc_case(void)
   lc_record_text("expected", expected);
   lc_record_text("observed", observed);
   lc_record_int("small", worst.size < 1e-2L);
+  lc_record_int("tiny", worst.size < rounding(worst.leaf));
   lc_record_int("special", worst.size == 0 || !is_finite(worst.expected) || !is_finite(worst.observed));
   lc_fail();
 }

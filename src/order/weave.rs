@@ -1,15 +1,17 @@
 //! The transformed program with a check in place of each data statement, and tags in place of data.
 
+use std::collections::BTreeMap;
+
 use super::objects::Objects;
 use super::operations::{Operation, Operations};
 use super::pattern;
 use super::reference::{Reference, input_tag};
-use super::runs::Runs;
-use super::shapes::{Argument, Shapes};
+use super::runs::{Body, MOST_STATEMENTS, Runs};
+use super::shapes::{Argument, Arguments, Shapes, Word};
 use super::tiles::Tiles;
 use crate::emit::{Held, Printer, Weave};
-use crate::flow::{Flow, Node, Origin};
-use crate::ir::{Expr, ExprKind, FunctionId, Loc, Pure, Stmt, StmtKind, VarId};
+use crate::flow::{Flow, Node, Origin, Run};
+use crate::ir::{Expr, ExprKind, FunctionId, Loc, Loop, Pure, Stmt, StmtKind, Ty, VarId};
 use crate::verdict::Result;
 
 pub struct Weaver<'a> {
@@ -23,9 +25,15 @@ pub struct Weaver<'a> {
     pub tiles: Tiles,
 }
 
+/// A loop stops trying after this many iterations in a row that began no run.
+const MOST_MISSES: usize = 3;
+
+/// Substitution must not blow an expression up.
+const MOST_NODES: usize = 200;
+
 impl Weaver<'_> {
     /// The C for an argument of a check, as a `long`.
-    pub fn pass(&mut self, out: &mut Printer, argument: &Argument, loc: &Loc) -> Result<String> {
+    fn pass(&mut self, out: &mut Printer, argument: &Argument, loc: &Loc) -> Result<String> {
         Ok(match argument {
             Argument::Subscript { value, .. } => {
                 let value = self.objects.atoms.expr(value, loc);
@@ -106,4 +114,137 @@ impl Weave for Weaver<'_> {
     fn scalar_input(&mut self, _: &mut Printer, input: usize, _: &str) -> Option<String> {
         Some(input_tag(input))
     }
+}
+
+/// Innermost loops.
+impl Weaver<'_> {
+    /// Prints a loop so that it checks whole runs, if it is fit for that.
+    fn run(&mut self, out: &mut Printer, repeat: &Loop, loc: &Loc) -> Result<bool> {
+        let Some(run) = self.runs.as_ref().and_then(|_| Run::of(repeat)) else { return Ok(false) };
+        let Some((body, arguments)) = self.body(&run) else { return Ok(false) };
+        let runs = self.runs.as_mut().expect("runs are checked");
+        let Some(number) = runs.function(self.reference, &body, arguments.len()) else { return Ok(false) };
+        let ours = |name: &str| Expr::runtime(name, Vec::new(), Ty::LONG, loc);
+        let linear: Vec<_> = arguments.iter().filter_map(|it| it.first.as_ref()).collect();
+        let mut guard = out.expression(self, &run.guard(&ours("lc_trips"), &linear))?;
+        let mut passed = String::new();
+        for RunArgument { argument, first, stride } in &arguments {
+            let text = match (argument, first) {
+                (Some(Argument::Value(_)), Some(first)) => {
+                    self.pass(out, &Argument::Value(first.clone()), loc)?
+                }
+                (_, Some(first)) => out.expression(self, first)?,
+                (argument, None) => self.pass(out, argument.as_ref().expect("it is a tag"), loc)?,
+            };
+            if let (Some(Argument::Address { local: Some(bytes), .. }), Some(stride)) = (argument, stride) {
+                let last = format!("{text} + (lc_trips - 1) * {}", out.expression(self, stride)?);
+                guard += &format!(" && lc_fits({text}, {bytes}) && lc_fits({last}, {bytes})");
+            }
+            passed += &format!(", {text}");
+        }
+        // Registers get their last values from the loop's own last iteration.
+        let keeps_last = repeat.body.iter().any(|stmt| !matches!(stmt.kind, StmtKind::Store { .. }));
+        let (condition, trips) = (out.argument(self, &repeat.condition)?, out.expression(self, &run.trips)?);
+        let advance = out.argument(self, &run.iterator_at(ours("lc_done")))?;
+        out.block(self, &repeat.init)?;
+        out.open(format!("for (int lc_misses = 0; {condition};)"));
+        out.line(format!("long lc_trips = {trips}, lc_count = lc_trips - {};", u8::from(keeps_last)));
+        out.open(format!("if (lc_misses < {MOST_MISSES} && {guard})"));
+        out.line(format!("long lc_done = lc_run_{number}(lc_count{passed});"));
+        out.line(out.assignment(run.iterator, &advance));
+        if out.style.metered {
+            out.line(format!("LC_REACH({});", out.tables.branches.len()));
+        }
+        out.line("if (lc_done == lc_trips)\n  break;\nlc_misses = lc_done ? 0 : lc_misses + 1;");
+        out.close();
+        out.loop_body(self, &repeat.body, None)?;
+        out.block(self, &repeat.step)?;
+        out.close();
+        Ok(true)
+    }
+
+    /// A body that holds only operations, and control that they can do without; and what its check takes.
+    fn body<'a>(&self, run: &Run) -> Option<(Body<'a>, Vec<RunArgument>)>
+    where
+        Self: 'a,
+    {
+        let mut body = Body { operations: Vec::new(), words: Default::default(), declared: Vec::new() };
+        let (mut arguments, mut words, mut passed) = (Arguments::default(), Vec::new(), Vec::new());
+        let mut values: BTreeMap<VarId, Expr> = BTreeMap::new();
+        let assigned: Vec<_> = run.repeat.body.iter().filter_map(|stmt| stmt.assigned()).collect();
+        for stmt in &run.repeat.body {
+            let resolved = |expr: &Expr| {
+                let mut expr = expr.clone();
+                expr.rewrite(&mut |e| {
+                    e.as_var().and_then(|var| values.get(&var)).into_iter().for_each(|it| *e = it.clone())
+                });
+                (!assigned.iter().any(|&var| expr.mentions(var))).then_some(expr)
+            };
+            match (&stmt.kind, self.operations.get(stmt)) {
+                (_, Some(operation)) => {
+                    words.push(arguments.words(self.reference, operation));
+                    body.operations.push(operation);
+                    for argument in &arguments.0[passed.len()..] {
+                        passed.push(self.run_argument(run, argument, &stmt.loc, &resolved)?);
+                    }
+                }
+                // Memory would be born anew in each iteration.
+                (StmtKind::Declare(var, _), _) if self.objects.arrays(Origin::Var(*var)).is_empty() => {
+                    body.declared.push(*var);
+                    values.remove(var);
+                }
+                (StmtKind::Assign(var, value), _) if !self.flow.carries_data(Node::Var(*var)) => {
+                    let value =
+                        resolved(value).filter(|value| !value.may_trap() && value.size() < MOST_NODES)?;
+                    values.insert(*var, value).is_none().then_some(())?;
+                }
+                _ => return None,
+            }
+        }
+        let mut steps = Vec::new();
+        for stride in passed.iter().map(|it| it.stride.clone()).collect::<Vec<_>>() {
+            steps.push(match stride {
+                Some(stride) if stride.as_int().is_none() => {
+                    passed.push(RunArgument { argument: None, first: Some(stride), stride: None });
+                    format!("a{}", passed.len() - 1)
+                }
+                stride => stride.and_then(|it| it.as_int()).unwrap_or(0).to_string(),
+            });
+        }
+        let texts = |argument: &dyn Fn(usize) -> String| {
+            let operand = |words: &Vec<Word>| words.iter().map(|word| word.text(argument)).collect();
+            words.iter().map(|operands| operands.iter().map(operand).collect()).collect()
+        };
+        body.words = [texts(&|at| format!("a{at}")), texts(&|at| format!("a{at} + {}", steps[at]))];
+        (1..=MOST_STATEMENTS).contains(&body.operations.len()).then_some((body, passed))
+    }
+
+    fn run_argument(
+        &self,
+        run: &Run,
+        argument: &Argument,
+        loc: &Loc,
+        resolved: &dyn Fn(&Expr) -> Option<Expr>,
+    ) -> Option<RunArgument> {
+        let (first, stride) = match argument {
+            Argument::Tag(_) => (None, None),
+            Argument::Value(value) => (Some(resolved(value).filter(|it| run.is_invariant(it))?), None),
+            Argument::Subscript { value, .. } => {
+                let first = resolved(&self.objects.atoms.expr(value, loc))?;
+                (Some(first.clone()), Some(run.stride(&first)?))
+            }
+            Argument::Address { address, .. } => {
+                let first = resolved(address)?;
+                (Some(first.clone()), Some(run.stride(&first)?))
+            }
+        };
+        Some(RunArgument { argument: Some(argument.clone()), first, stride })
+    }
+}
+
+/// What the check of a run is passed: an argument of its operations in the first iteration, or a stride.
+struct RunArgument {
+    argument: Option<Argument>,
+    first: Option<Expr>,
+    stride: Option<Expr>,
 }

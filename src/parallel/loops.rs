@@ -4,9 +4,9 @@
 //! one that it was told to want. So any canonical nest will do, rectangular or not.
 
 use super::Work;
-use super::directives::Part;
 use super::expander::{Context, Expander, call, call_for, forever, when};
 use super::nest::Nest;
+use super::part::Part;
 use super::sharing::Copies;
 use crate::ir::{
     BinaryOp, Block, Clause, CompareOp, Construct, Expr, Loc, Schedule, Sharing, Stmt, StmtKind, Ty, Uses,

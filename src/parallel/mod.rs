@@ -23,6 +23,7 @@ mod library;
 mod loops;
 mod nest;
 mod outline;
+mod part;
 mod reductions;
 mod serial;
 mod sharing;

@@ -1,7 +1,7 @@
 //! The loops under a directive in; their frame, their body and their private iterators, out.
 
-use super::directives::Part;
 use super::expander::{Context, Expander, not_modelled, require_structured};
+use super::part::Part;
 use super::sharing::Copies;
 use crate::ir::edit::{self, declare};
 use crate::ir::{

@@ -1,7 +1,7 @@
 //! A `reduction` clause in; a private copy that starts as the identity, and its combination with the original, out.
 
-use super::directives::Part;
 use super::expander::{Expander, not_modelled};
+use super::part::Part;
 use super::sharing::Copies;
 use crate::ir::edit::declare;
 use crate::ir::{

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::directives::Part;
 use super::expander::Expander;
+use super::part::Part;
 use crate::flow::{Liveness, accesses};
 use crate::ir::edit::{self, declare};
 use crate::ir::{

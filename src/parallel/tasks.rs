@@ -1,8 +1,8 @@
 //! OpenMP's tasks and Cilk's spawns in; their bodies, in place and between two calls of the runtime, out.
 
 use super::Work;
-use super::directives::Part;
 use super::expander::{Context, Expander, call, forever, when};
+use super::part::Part;
 use super::sharing::Copies;
 use crate::ir::{
     BinaryOp, Block, Clause, Construct, Depend, Expr, ExprKind, Home, Loc, Sharing, Stmt, StmtKind, Storage,

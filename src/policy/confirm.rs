@@ -3,6 +3,8 @@
 //! A broken dependence or a different expression is not yet a different result, so no such finding is called
 //! `wrong` until this has shown one. `runtime/confirm/` does the comparing.
 
+use std::ops::Range;
+
 use crate::emit::{self, Plain, Style, Tables};
 use crate::flow::Flow;
 use crate::options::Math;
@@ -26,6 +28,8 @@ pub struct Trials<'a> {
     builds: Builds<'a>,
     /// How many runs have shown no difference.
     pub agreed: u64,
+    /// The sizes that the user has asked for take long, so each kind of data gets one run.
+    pub are_long: bool,
 }
 
 /// What a run on real numbers showed.
@@ -42,17 +46,19 @@ pub struct Difference {
     pub sizes: Sizes,
     /// On which data, and how.
     pub note: String,
-    /// Rounding might explain it.
+    /// Rounding might explain it, in a computation that magnifies that.
     pub small: bool,
+    /// `--math real` would ignore it.
+    pub tiny: bool,
     /// It is in the sign of a zero, or in an infinity or a NaN.
     pub special: bool,
 }
 
 /// One sweep of the sizes, with each kind of data under each seed.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Stage<'a> {
     kinds: &'a [Data],
-    seeds: i64,
+    seeds: Range<i64>,
     /// All the cells of an input hold one value.
     flat: bool,
     effort: f64,
@@ -60,7 +66,14 @@ struct Stage<'a> {
 
 impl<'a> Trials<'a> {
     pub fn new(session: &'a Session, pair: &'a Pair, teams: &'a [Team]) -> Trials<'a> {
-        Trials { session, pair, teams, builds: Builds::new(|tier| build(session, pair, tier)), agreed: 0 }
+        Trials {
+            session,
+            pair,
+            teams,
+            builds: Builds::new(|tier| build(session, pair, tier)),
+            agreed: 0,
+            are_long: false,
+        }
     }
 
     /// Runs at `sizes`, and then at others.
@@ -68,27 +81,33 @@ impl<'a> Trials<'a> {
         let (pair, at_sizes) = (self.pair, sizes.map(|sizes| self.pair.at(sizes)));
         let at_sizes = at_sizes.as_ref().unwrap_or(pair);
         let wild = if math == Math::Real { &[] } else { WILD };
-        for (pair, kinds, seeds, effort) in [
-            (at_sizes, PLAIN, 4, 1.0),
-            (pair, &[PLAIN, HARSH].concat(), 1, 0.05),
-            (at_sizes, &[HARSH, wild].concat(), 16, 1.0),
-            (pair, wild, 2, 0.02),
-        ] {
-            match self.run(pair, Stage { kinds, seeds, flat: false, effort }, math)? {
-                Shown::Nothing => {}
-                shown => return Ok(shown),
+        let (tame, others) = ([PLAIN, HARSH].concat(), [HARSH, wild].concat());
+        let stage = |kinds, seeds, effort| Stage { kinds, seeds, flat: false, effort };
+        let mut shown = self.run(at_sizes, stage(PLAIN, 0..1, 1.0), math)?;
+        let stages = match self.are_long {
+            true => vec![(at_sizes, stage(&others, 0..1, 1.0))],
+            false => vec![
+                (at_sizes, stage(PLAIN, 1..4, 1.0)),
+                (pair, stage(&tame, 0..1, 0.05)),
+                (at_sizes, stage(&others, 0..16, 1.0)),
+                (pair, stage(wild, 0..2, 0.02)),
+            ],
+        };
+        for (pair, stage) in stages {
+            if let Shown::Nothing = shown {
+                shown = self.run(pair, stage, math)?;
             }
         }
-        Ok(Shown::Nothing)
+        Ok(shown)
     }
 
     /// Runs each size that is not fixed at `length`, if that is affordable, on data that makes sums and counts grow.
     pub fn stretch(&mut self, length: i64, math: Math) -> Result<Shown> {
-        let stage = Stage { kinds: &[Data::Huge, Data::Positive], seeds: 1, flat: true, effort: 0.3 };
+        let stage = Stage { kinds: &[Data::Huge, Data::Positive], seeds: 0..1, flat: true, effort: 0.3 };
         for request in run::stretched(&self.pair.interface, length) {
             let mut pair = self.pair.clone();
             pair.interface.requests = vec![request];
-            match self.run(&pair, stage, math)? {
+            match self.run(&pair, stage.clone(), math)? {
                 Shown::Difference(difference) if !difference.small => {
                     return Ok(Shown::Difference(difference));
                 }
@@ -100,7 +119,7 @@ impl<'a> Trials<'a> {
 
     fn run(&mut self, pair: &Pair, Stage { kinds, seeds, flat, effort }: Stage, math: Math) -> Result<Shown> {
         let mut variants = Vec::new();
-        for (seed, &kind) in (0..seeds).flat_map(|seed| kinds.iter().map(move |kind| (seed, kind))) {
+        for (seed, &kind) in seeds.flat_map(|seed| kinds.iter().map(move |kind| (seed, kind))) {
             let own = [kind as i64, flat.into(), seed, (math == Math::Real).into()];
             variants.extend(self.teams.iter().map(|team| team.with(&own)));
         }
@@ -110,6 +129,7 @@ impl<'a> Trials<'a> {
         match run::sweep(self.session, pair, &Plan { variants, effort, long_runs: !flat }, &mut self.builds) {
             Ok(sweep) => {
                 self.agreed += sweep.operations;
+                self.are_long |= sweep.ran_long;
                 Ok(sweep.failure.map_or(Shown::Nothing, |failure| shown(pair, &failure)))
             }
             // The reference may be valid on other data, or at other sizes.
@@ -126,7 +146,10 @@ fn build(session: &Session, pair: &Pair, tier: Tier) -> Result<Executable> {
         let flow = Flow::new(pair.kernel(side), &pair.interface);
         let style = Style { metered: true, ..Style::default() };
         let text = emit::kernel(pair, side, &flow, style, &mut tables, &mut Plain)?;
-        let optimise = if tier == Tier::Quick { Optimise::No } else { Optimise::Some };
+        let optimise = match tier {
+            Tier::Quick => Optimise::No,
+            Tier::Tuned => Optimise::Flags(&["-O2", "-fwrapv", "-DLC_INLINE_ACCESSES"]),
+        };
         units.push(Unit { name: side.prefix(), headers: &["team.h"], text, optimise });
     }
     units[0].text += &run::harness(pair, &Side::BOTH, &mut tables)?;
@@ -156,6 +179,7 @@ fn shown(pair: &Pair, failure: &Failure) -> Shown {
         sizes,
         note,
         small: record.int("small") != 0,
+        tiny: record.int("tiny") != 0,
         special: record.int("special") != 0,
     })
 }

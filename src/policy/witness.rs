@@ -58,15 +58,18 @@ impl<'a> Witness<'a> {
     }
 
     fn attach(&mut self, mut difference: Difference, verdict: &mut Verdict) -> Result<()> {
-        let is_slight = self.session.options.math == Math::Strict && (difference.small || difference.special);
-        let is_real =
-            (difference.small || verdict.engine != "order") && self.equal_over_the_reals(verdict)?;
-        let mut is_rounding = false;
-        if is_slight && !is_real {
-            match self.trials.search(Some(&difference.sizes), Math::Real)? {
-                Shown::Difference(larger) => difference = larger,
-                _ => is_rounding = true,
-            }
+        // The values engine is slow to find a long run wrong, so there it is asked only if it is likely to agree.
+        let is_long = self.trials.are_long;
+        let may_be_real =
+            if is_long { difference.tiny } else { difference.small || verdict.engine != "order" };
+        let is_real = may_be_real && self.equal_over_the_reals(verdict)?;
+        let mut is_rounding = self.session.options.math == Math::Strict && difference.tiny;
+        if is_rounding
+            && !is_real
+            && !is_long
+            && let Shown::Difference(larger) = self.trials.search(Some(&difference.sizes), Math::Real)?
+        {
+            (difference, is_rounding) = (larger, false);
         }
         self.move_to(&difference, verdict)?;
         let finding = &mut verdict.findings[0];

@@ -47,6 +47,8 @@ pub struct Sweep {
     /// The blocks of the transformed kernel that never ran.
     pub unreached: Vec<Loc>,
     pub failure: Option<Failure>,
+    /// A request was over the cap, and was run all the same.
+    pub ran_long: bool,
     /// Why the first point that was skipped is not valid.
     skip: Option<Finding>,
 }
@@ -101,6 +103,7 @@ pub fn sweep(session: &Session, pair: &Pair, plan: &Plan, builds: &mut Builds) -
             let (points, for_long_runs) =
                 (&costly[..costly.len().min(LONG_RUNS)], builds.get(for_long_runs)?);
             session.timed(Phase::Run, || sweeper.round(points, UNCAPPED, &for_long_runs))?;
+            sweeper.sweep.ran_long = true;
             // An unmetered build does not say what it reached.
             sweeper.reached.extend(0..executable.branches.len());
         }
