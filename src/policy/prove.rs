@@ -19,9 +19,11 @@ const ENGINE: &str = "prove";
 const MAX_CANDIDATES: usize = 12;
 const MAX_FINDINGS: usize = 5;
 
-/// isl's operations for a first try at the general proof, for the last, and for finding the points of one gap.
+/// isl's operations for a first try at the general proof, a second, one with partial sums joined, and for finding
+/// the points of one gap.
 const BRIEF: u64 = 1_000_000;
 const THOROUGH: u64 = 60_000_000;
+const SUMS: u64 = 10_000_000;
 const SAMPLING: u64 = 1 << 24;
 
 pub fn prove(session: &Session, pair: &Pair) -> Result<Verdict> {
@@ -73,6 +75,9 @@ fn in_general(search: &mut Search, mut gaps: Vec<Gap>, suspected: Vec<Gap>) -> R
             if let Some(verdict) = search.witness(places)? {
                 return search.explained(verdict, &unequal);
             }
+        }
+        if poly::if_tractable(problem.is_equal_by_sums(SUMS))? == Some(true) {
+            return search.conclude(&gaps);
         }
     }
     search.conclude(&[gaps, unequal].concat())
@@ -153,12 +158,13 @@ impl Search<'_> {
         let request = |point: &Vec<i64>| interface.request(&interface.named(point));
         let mut pair = self.pair.clone();
         pair.interface.requests = self.tried[known..].iter().map(request).collect();
-        self.refutation(&pair)
+        Ok(self.check(&pair)?.filter(|verdict| verdict.status == Status::Wrong))
     }
 
-    fn refutation(&self, pair: &Pair) -> Result<Option<Verdict>> {
+    /// `None` if `check` comes to no verdict.
+    fn check(&self, pair: &Pair) -> Result<Option<Verdict>> {
         match check::pair(self.session, pair) {
-            Ok(verdict) => Ok((verdict.status == Status::Wrong).then_some(verdict)),
+            Ok(verdict) => Ok(Some(verdict)),
             Err(Stop::Undecided(_) | Stop::Refused(_)) => Ok(None),
             Err(stop) => Err(stop),
         }
@@ -193,16 +199,20 @@ impl Search<'_> {
     fn conclude(&self, gaps: &[Gap]) -> Result<Verdict> {
         // The sizes of a gap are a superset, and the few that were taken from it may all be fine.
         let needs_sweep = !gaps.is_empty() || has_unmodelled_faults(&self.pair.transformed);
-        if needs_sweep && let Some(verdict) = self.refutation(self.pair)? {
-            return self.explained(verdict, gaps);
-        } else if gaps.is_empty() {
-            return Ok(self.proved());
-        }
+        let way_out = match if needs_sweep { self.check(self.pair)? } else { None } {
+            Some(verdict) if verdict.status == Status::Wrong => return self.explained(verdict, gaps),
+            _ if gaps.is_empty() => return Ok(self.proved()),
+            Some(verdict) if verdict.status == Status::Verified => {
+                "`loopcheck check` verifies this pair at the sizes that it sweeps; only the proof for all sizes is missing"
+            }
+            _ => "`loopcheck check` found no witness there",
+        };
         let mut verdict = Verdict::new(Status::Inconclusive, ENGINE);
         verdict.findings = self.findings(gaps)?;
         verdict.sizes = self.tried.iter().map(|point| self.pair.interface.named(point)).collect();
-        let way_out = "`check` found no witness there; --assume can leave sizes out of the proof";
-        verdict.findings[0].notes.push(way_out.to_owned());
+        verdict.findings[0]
+            .notes
+            .extend([way_out, "--assume can leave sizes out of the proof"].map(str::to_owned));
         Ok(verdict)
     }
 

@@ -82,6 +82,11 @@ pub(super) fn failed() -> bool {
     }
 }
 
+/// Whether the latest failure was a fault in isl itself. Its coalescing has some.
+pub(super) fn has_tripped() -> bool {
+    CAUSE.with_borrow(|(error, _)| *error == INTERNAL)
+}
+
 /// Why the latest failure happened.
 pub(super) fn failure() -> Stop {
     // SAFETY: the context is this thread's.
@@ -135,7 +140,8 @@ const TOO_COMPLEX: &str = "the integer sets of this program are too complex";
 const BRIEF: Duration = Duration::from_secs(3);
 const POLL: Duration = Duration::from_millis(25);
 
-/// `isl_error_quota`
+// `enum isl_error`
+const INTERNAL: c_int = 4;
 const QUOTA: c_int = 6;
 
 /// `ISL_ON_ERROR_CONTINUE`

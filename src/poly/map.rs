@@ -1,10 +1,17 @@
 //! Relations between integer tuples, and dataflow over them.
 
+use super::context::has_tripped;
 use super::ffi::{Dim, isl};
 use super::objects::*;
 use crate::verdict::Result;
 
 impl Map {
+    /// The same in fewer parts, unless isl trips over it.
+    pub fn coalesce(&self) -> Map {
+        let simpler = self.try_coalesce();
+        if simpler.0.is_null() && has_tripped() { self.clone() } else { simpler }
+    }
+
     /// The relation from `domain` to the tuple `name[values]`.
     pub fn from_values(domain: &Set, name: &str, values: &[PwAff]) -> Map {
         let join = |map: Map, value| map.flat_range_product(&Map::from_pw_aff(value));
@@ -36,7 +43,7 @@ isl! { Map:
     fn intersect(self, other: &Map) -> Map = isl_map_intersect;
     fn subtract(self, other: &Map) -> Map = isl_map_subtract;
     fn intersect_params(self, params: &Set) -> Map = isl_map_intersect_params;
-    fn coalesce(self) -> Map = isl_map_coalesce;
+    fn try_coalesce(self) -> Map = isl_map_coalesce;
     fn detect_equalities(self) -> Map = isl_map_detect_equalities;
     fn is_empty(self as keep) -> Result<bool> = isl_map_is_empty;
     fn is_subset(self as keep, other: &Map as keep) -> Result<bool> = isl_map_is_subset;

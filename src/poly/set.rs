@@ -1,5 +1,6 @@
 //! Sets of integer tuples, their spaces, and the constraints and points that they are made of.
 
+use super::context::has_tripped;
 use super::ffi::{Dim, isl};
 use super::objects::*;
 use crate::verdict::Result;
@@ -19,6 +20,12 @@ impl Space {
 }
 
 impl Set {
+    /// The same in fewer parts, unless isl trips over it.
+    pub fn coalesce(&self) -> Set {
+        let simpler = self.try_coalesce();
+        if simpler.0.is_null() && has_tripped() { self.clone() } else { simpler }
+    }
+
     /// The part whose parameters and first dimensions have these values.
     pub fn fixed(&self, values: &[i64]) -> Result<Set> {
         let parameters = self.dim(Dim::Param)?;
@@ -117,7 +124,7 @@ isl! { Set:
     fn intersect_params(self, params: &Set) -> Set = isl_set_intersect_params;
     fn gist(self, context: &Set) -> Set = isl_set_gist;
     fn gist_params(self, context: &Set) -> Set = isl_set_gist_params;
-    fn coalesce(self) -> Set = isl_set_coalesce;
+    fn try_coalesce(self) -> Set = isl_set_coalesce;
     fn detect_equalities(self) -> Set = isl_set_detect_equalities;
     fn remove_redundancies(self) -> Set = isl_set_remove_redundancies;
     fn compute_divs(self) -> Set = isl_set_compute_divs;

@@ -66,6 +66,15 @@ impl<'a> Problem<'a> {
         poly::bounded(budget, || general::prove(self.session, self.graph()?, &self.outputs(), &self.sizes))
     }
 
+    /// Whether the general proof succeeds once partial sums are joined to their totals.
+    pub fn is_equal_by_sums(&self, budget: u64) -> Result<bool> {
+        poly::bounded(budget, || {
+            let mut graph = self.graph()?;
+            Ok(graph.join_partial_sums()?
+                && general::prove(self.session, graph, &self.outputs(), &self.sizes)?.is_empty())
+        })
+    }
+
     pub fn sizes(&self) -> &Set {
         &self.sizes
     }

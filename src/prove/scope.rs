@@ -49,14 +49,22 @@ pub fn hazards(reference: &Scop, transformed: &Scop, sizes: &Set, reorders: bool
     gaps(hazards, sizes)
 }
 
-/// The cells that a bare pointer is known to have: those up to the last that the reference touches.
+/// The cells that a bare pointer is known to have: those up to the last that the reference touches. Touching one
+/// field of a struct shows that all are there.
 fn reach(reference: &Scop, array: usize) -> Set {
-    let touched = reference.touched(array);
-    let mut earlier = Map::lex_ge(&touched.space());
-    if reference.arrays[array].by_rows {
-        earlier = earlier.same_prefix(1);
-    }
-    touched.apply(&earlier)
+    let own = &reference.arrays[array];
+    let fields: Vec<usize> =
+        (0..reference.arrays.len()).filter(|&id| reference.arrays[id].origin == own.origin).collect();
+    let no_earlier = |field: usize| {
+        let pairs = Map::universe(&reference.cells(field).map_from_domain_and_range(&reference.cells(array)));
+        match (fields.len(), own.by_rows) {
+            (1, false) => Map::lex_ge(&reference.cells(array)),
+            (1, true) => Map::lex_ge(&reference.cells(array)).same_prefix(1),
+            _ => pairs.same_prefix(1).union(&pairs.moving(0, false)),
+        }
+    };
+    let reached = fields.iter().map(|&field| reference.touched(field).apply(&no_earlier(field)));
+    reached.fold(Set::empty(&reference.cells(array)), |all, more| all.union(&more))
 }
 
 fn gaps(hazards: Vec<Hazard>, sizes: &Set) -> Result<Vec<Gap>> {

@@ -1,53 +1,38 @@
-//! Accesses to many cells at once: `memcpy`, `memset`, and arrays passed to functions with no body.
+//! Blocks of cells: their shapes, and accesses to all of them.
 //!
 //! A read of many cells is one access with free dimensions: a function from those to values. A write of
 //! many cells is a nest of invented loops.
 
 use super::affine::{Form, Sum, Term};
 use super::complaint::not_affine;
-use super::draft::{Operands, Place};
+use super::draft::Place;
 use super::executor::Executor;
-use crate::ir::{Expr, ExprKind, Literal, Loc, Ty};
+use crate::ir::{Expr, Loc, Ty};
 use crate::model::scop::Dimension;
 use crate::poly::{Dim, PwAff, Set};
 use crate::verdict::Result;
 
 /// One dimension of a block: how many steps, if that is known, and of what length.
+#[derive(Clone)]
 pub struct Span {
-    count: Option<Form>,
+    pub count: Option<Form>,
     bytes: i64,
     factors: Vec<PwAff>,
 }
 
+impl Span {
+    /// All of a dimension, where there are `depth` iterators.
+    pub fn whole(dimension: &Dimension, depth: usize) -> Span {
+        let count = dimension.extent.as_ref().map(|extent| Form::Plain(extent.add_dims(Dim::In, depth)));
+        Span { count, bytes: dimension.bytes, factors: dimension.factors.clone() }
+    }
+
+    pub fn new(count: Form, bytes: i64) -> Span {
+        Span { count: Some(count), bytes, factors: Vec::new() }
+    }
+}
+
 impl Executor<'_> {
-    pub fn copy(&mut self, to: &Expr, from: &Expr, bytes: &Expr, loc: &Loc) -> Result<()> {
-        let (target, source) = (self.block_at(to)?, self.block_at(from)?);
-        if target.base.object == source.base.object && !self.apart(&target, &source, bytes)? {
-            return Err(not_affine(loc, "a copy that may overlap its source is not affine"));
-        }
-        let spans = self.spans(&target, Some(bytes))?;
-        self.for_each(&spans, loc, |this| {
-            let mut operands = Operands::default();
-            let value = operands.read(Place { ty: target.ty, ..spread(&source, &spans)? });
-            this.draft(spread(&target, &spans)?, operands, value, loc);
-            Ok(())
-        })
-    }
-
-    pub fn fill(&mut self, to: &Expr, byte: &Expr, bytes: &Expr, loc: &Loc) -> Result<()> {
-        let target = self.block_at(to)?;
-        let value = match (byte.as_int().map(|byte| byte as u8), target.ty) {
-            (Some(0), Ty::Float(_)) => Expr::new(ExprKind::Float(Literal::new("0.0", 0.0)), target.ty, loc),
-            (Some(byte), Ty::Int { .. }) => Expr::int(i128::from_le_bytes([byte; 16]), target.ty, loc),
-            _ => return Err(not_affine(loc, "this fills numbers with bytes that are not zero")),
-        };
-        let spans = self.spans(&target, Some(bytes))?;
-        self.for_each(&spans, loc, |this| {
-            this.draft(spread(&target, &spans)?, Operands::default(), value, loc);
-            Ok(())
-        })
-    }
-
     /// The first cell of a block of numbers.
     pub fn block_at(&mut self, address: &Expr) -> Result<Place> {
         let place = self.place(address, Ty::Void, &self.state.domain.clone())?;
@@ -56,20 +41,11 @@ impl Executor<'_> {
 
     pub fn of_numbers(&self, mut place: Place) -> Result<Place> {
         let object = &self.objects[place.base.object];
-        if object.is_record || object.parts[0].by_rows != place.base.row.is_some() {
+        if object.record_bytes.is_some() || object.parts[0].by_rows != place.base.row.is_some() {
             return Err(not_affine(&place.loc, "a block of structs or pointers is not affine"));
         }
         place.ty = object.parts[0].element;
         Ok(place)
-    }
-
-    /// Whether two blocks of one object plainly do not overlap.
-    fn apart(&mut self, a: &Place, b: &Place, bytes: &Expr) -> Result<bool> {
-        let distance = a.offset.sub(&b.offset)?.affine(&a.on.space())?;
-        let (Some(distance), None) = (distance, &a.base.row) else { return Ok(false) };
-        let bytes = self.form(bytes, &a.on)?;
-        let close = distance.sub(&bytes).negative().intersect(&distance.times(-1).sub(&bytes).negative());
-        a.on.is_disjoint(&close)
     }
 
     /// The shape of a block of `bytes`; with none, of the array or row that `start` is the beginning of.
@@ -78,11 +54,7 @@ impl Executor<'_> {
         let array = self.objects[start.base.object].parts[0].clone();
         let dimensions = &array.dimensions[usize::from(array.by_rows)..];
         let lifted = |function: &PwAff| Form::Plain(function.add_dims(Dim::In, depth));
-        let whole = |dimension: &Dimension| Span {
-            count: dimension.extent.as_ref().map(lifted),
-            bytes: dimension.bytes,
-            factors: dimension.factors.clone(),
-        };
+        let whole = |dimension: &Dimension| Span::whole(dimension, depth);
         let unclear = || not_affine(&start.loc, "the extent of this block is not affine, or not declared");
         let Some(bytes) = bytes else {
             return Ok(unsubscripted(start, dimensions)?.ok_or_else(unclear)?.iter().map(whole).collect());

@@ -204,8 +204,10 @@ impl Executor<'_> {
             }
             BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor => {
                 let (a, b) = (self.form(a, on)?, self.form(b, on)?);
-                let (value, mask) = if a.as_constant()?.is_some() { (b, a) } else { (a, b) };
-                let mask = mask.as_constant()?.map(|mask| signed(mask.into(), expr.ty));
+                let (value, mask) = match bits(&a, expr.ty)? {
+                    Some(mask) => (b, Some(mask)),
+                    None => (a, bits(&b, expr.ty)?),
+                };
                 match mask.and_then(|mask| masked(op, &Form::Plain(value.function()), mask)) {
                     Some(form) => form,
                     None => return refuse("this operation on bits"),
@@ -335,6 +337,15 @@ fn used_at(stop: Stop, expr: &Expr) -> Stop {
 /// The smallest number that is congruent to a literal: `4294967295u` is -1.
 pub fn small(expr: &Expr) -> Option<i128> {
     expr.as_int().map(|value| signed(value, expr.ty))
+}
+
+/// The smallest number that is congruent to a constant, which may be an unsigned one beyond `long`.
+fn bits(form: &Form, ty: Ty) -> Result<Option<i128>> {
+    let value = match form.as_constant()? {
+        None if ty.bytes() == 8 => form.plus(-(1 << 64)).as_constant()?,
+        value => value,
+    };
+    Ok(value.map(|value| signed(value.into(), ty)))
 }
 
 fn signed(value: i128, ty: Ty) -> i128 {

@@ -1,10 +1,11 @@
 //! What the executor records: objects, statements whose accesses are still addresses, and risks.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::affine::{Form, Sum};
 use super::values::Base;
-use crate::ir::{Expr, ExprKind, Loc, Ty, VarId};
+use crate::ir::{Expr, ExprKind, Loc, Record, Ty, VarId};
 use crate::model::scop::Array;
 use crate::poly::{Dim, PwAff, Set};
 use crate::verdict::Result;
@@ -14,7 +15,10 @@ use crate::verdict::Result;
 pub struct Object {
     /// One array, or one for each field; none if the model cannot hold its type.
     pub parts: Vec<Array>,
-    pub is_record: bool,
+    /// For a struct or an array of them, the size of one.
+    pub record_bytes: Option<i64>,
+    /// The structs in it that hold only numbers, outer before inner.
+    pub structs: Vec<Struct>,
     /// The size of an object whose shape may be inferred, if it is known.
     pub bytes: Option<Sum>,
     /// The branches on data around its birth.
@@ -25,6 +29,15 @@ pub struct Object {
     pub freed: Option<Set>,
     /// Its shape is the reference's, and may not be inferred anew.
     pub settled: bool,
+}
+
+#[derive(Clone)]
+pub struct Struct {
+    pub record: Arc<Record>,
+    /// Where the first of them lies in the object, in bytes.
+    pub offset: u64,
+    /// How many dimensions of its fields are those of the arrays around it.
+    pub depth: usize,
 }
 
 /// A [`Statement`](crate::model::Statement) on an unnamed domain.

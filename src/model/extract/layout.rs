@@ -25,7 +25,7 @@ pub struct Cell {
 /// Gives a flat array the dimensions that the products in its subscripts suggest.
 pub fn infer_shape(object: &mut Object, places: &[&Place]) -> Result<()> {
     let [array] = &mut object.parts[..] else { return Ok(()) };
-    if object.settled || object.is_record || array.dimensions.len() != 1 {
+    if object.settled || object.record_bytes.is_some() || array.dimensions.len() != 1 {
         return Ok(());
     }
     let (mut varying, mut fixed) = (Vec::new(), Vec::new());
@@ -63,15 +63,14 @@ pub fn infer_shape(object: &mut Object, places: &[&Place]) -> Result<()> {
 
 /// The cell of a place, at the instances `on`.
 pub fn locate(object: &Object, place: &Place, on: &Set, risks: &mut Vec<Risk>) -> Result<Cell> {
-    let mut terms = place.offset.0.clone();
     let refuse =
         |what: &str| not_affine(&place.loc, format!("this access to `{}` {what}", object.parts[0].name));
-    let mut part = 0;
-    if object.is_record {
-        let field = terms.remove(0).index.as_constant()?;
-        let found = object.parts.iter().position(|array| Some(array.offset as i64) == field);
-        part = found.ok_or_else(|| refuse("is not to a field that holds a number"))?;
-    }
+    let (part, terms) = match object.record_bytes {
+        Some(size) => {
+            field(object, size, place)?.ok_or_else(|| refuse("is not to a field that holds a number"))?
+        }
+        None => (0, place.offset.0.clone()),
+    };
     let array = &object.parts[part];
     if array.element != place.ty || array.by_rows != place.base.row.is_some() {
         return Err(refuse("has another type than its elements"));
@@ -80,7 +79,7 @@ pub fn locate(object: &Object, place: &Place, on: &Set, risks: &mut Vec<Risk>) -
     let (mut subscripts, direct) = distribute(&terms, array, dimensions, on)?
         .ok_or_else(|| refuse("has a subscript that is not affine"))?;
     let flat = array.linearised || place.base.flat || !direct;
-    if flat && !object.is_record && place.keys.is_empty() {
+    if flat && object.record_bytes.is_none() && place.keys.is_empty() {
         for at in (1..dimensions.len()).rev() {
             let instances = carry(&mut subscripts, at, &dimensions[at], on)?;
             let message = format!("this access can run over the end of a row of `{}`", array.name);
@@ -92,6 +91,48 @@ pub fn locate(object: &Object, place: &Place, on: &Set, risks: &mut Vec<Risk>) -
     subscripts.splice(..0, place.base.row.iter().map(Form::function));
     let on = in_bounds(array, &subscripts, on, &place.keys)?;
     Ok(Cell { part, subscripts, on })
+}
+
+/// The field that a place in structs of `size` bytes is in, and the terms of its address in that. Constants are
+/// added up first, since a struct that is copied cell by cell is addressed as if it were an array.
+fn field(object: &Object, size: i64, place: &Place) -> Result<Option<(usize, Vec<Term>)>> {
+    let (mut constant, mut terms) = (0i64, Vec::new());
+    for term in &place.offset.0 {
+        let value = term
+            .index
+            .as_constant()?
+            .filter(|_| term.factors.is_empty() && (term.scale < size || term.scale == 1));
+        match value.and_then(|value| constant.checked_add(value.checked_mul(term.scale)?)) {
+            Some(sum) => constant = sum,
+            // Bytes that vary could lead into any field.
+            None if term.scale == 1 => return Ok(None),
+            None => terms.push(term.clone()),
+        }
+    }
+    let steps = |scale, count: i64| Term {
+        scale,
+        factors: Vec::new(),
+        index: Form::constant(&place.on.space(), count.into()),
+    };
+    let (whole, within) = constant.div_mod_floor(&size.max(1));
+    terms.extend((whole != 0).then(|| steps(size, whole)));
+    'parts: for (at, part) in object.parts.iter().enumerate().filter(|(_, part)| part.offset as i64 <= within)
+    {
+        let (mut rest, mut own) = (within - part.offset as i64, terms.clone());
+        for dimension in part.dimensions.iter().filter(|dimension| dimension.bytes < size) {
+            let extent = dimension.extent.as_ref().map(PwAff::as_constant).transpose()?.flatten();
+            let count = rest / dimension.bytes;
+            if !extent.map_or(Ok(false), |extent| Val::int(count + 1).le(&extent))? {
+                continue 'parts;
+            }
+            own.extend((count > 0).then(|| steps(dimension.bytes, count)));
+            rest %= dimension.bytes;
+        }
+        if rest == 0 {
+            return Ok(Some((at, own)));
+        }
+    }
+    Ok(None)
 }
 
 /// The subscripts that the terms of an address add up to, and whether each was written as one.

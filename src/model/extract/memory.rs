@@ -2,7 +2,7 @@
 
 use super::affine::{Form, Sum, Term};
 use super::complaint::{if_affine, not_affine};
-use super::draft::Object;
+use super::draft::{Object, Struct};
 use super::executor::{Control, Executor};
 use super::values::{Base, Number};
 use crate::ir::{Expr, Home, Loc, Program, Ty, Type, VarId};
@@ -41,7 +41,13 @@ impl Executor<'_> {
         let on = self.state.domain.clone();
         let bytes =
             ty.bytes(loc).filter(|_| extents.len() == 1).map(|bytes| if_affine(self.sum(&bytes, &on)));
-        Ok(self.add_object(parts, matches!(element, Type::Record(_)), bytes.transpose()?.flatten()))
+        let mut object = self.born(parts, bytes.transpose()?.flatten());
+        if let Type::Record(record) = element {
+            object.record_bytes = Some(record.bytes as i64);
+        }
+        find_structs(ty, 0, 0, &mut object.structs);
+        self.objects.push(object);
+        Ok(self.objects.len() - 1)
     }
 
     pub fn allocate(&mut self, result: VarId, bytes: &Expr, element: Option<Ty>, loc: &Loc) -> Result<()> {
@@ -55,8 +61,8 @@ impl Executor<'_> {
         let extent = count.map(|count| count.invariant()).transpose()?.flatten();
         array.element = element;
         array.dimensions = vec![Dimension { extent, bytes: element.bytes() as i64, factors: Vec::new() }];
-        let object = self.add_object(vec![array], false, Some(bytes));
-        self.state.set(result, Number::start(object, &on));
+        self.state.set(result, Number::start(self.objects.len(), &on));
+        self.objects.push(self.born(vec![array], Some(bytes)));
         Ok(())
     }
 
@@ -161,18 +167,9 @@ impl Executor<'_> {
         }
     }
 
-    fn add_object(&mut self, parts: Vec<Array>, is_record: bool, bytes: Option<Sum>) -> usize {
-        let guards = self.state.guards.len();
-        self.objects.push(Object {
-            parts,
-            is_record,
-            bytes,
-            guards,
-            dead: false,
-            freed: None,
-            settled: false,
-        });
-        self.objects.len() - 1
+    fn born(&self, parts: Vec<Array>, bytes: Option<Sum>) -> Object {
+        let (structs, guards) = (Vec::new(), self.state.guards.len());
+        Object { parts, record_bytes: None, structs, bytes, guards, dead: false, freed: None, settled: false }
     }
 
     /// Adds the arrays of scalars that make up a `ty` placed as `array` says.
@@ -207,4 +204,23 @@ impl Executor<'_> {
 
 fn is_allocated(program: &Program, array: &Array) -> bool {
     matches!(array.origin, Origin::Local(var) if program.var(var).home == Home::Register(Ty::Pointer))
+}
+
+/// Adds the structs within a type that hold only numbers, and says whether the type does.
+fn find_structs(ty: &Type, offset: u64, depth: usize, found: &mut Vec<Struct>) -> bool {
+    match ty {
+        Type::Scalar(_) => true,
+        Type::Array(element, extent) => find_structs(element, offset, depth + 1, found) && extent.is_some(),
+        Type::Record(record) if !record.is_union => {
+            let (position, mut whole) = (found.len(), true);
+            for field in &record.fields {
+                whole &= find_structs(&field.ty, offset + field.offset, depth, found);
+            }
+            if whole {
+                found.insert(position, Struct { record: record.clone(), offset, depth });
+            }
+            whole
+        }
+        _ => false,
+    }
 }

@@ -6,13 +6,14 @@
 //!
 //! - Its values and state: `affine`, `values`, `state`, `draft`, `executor`.
 //! - Control: `statements`, `control` (expressions), `loops` with `guesses` and `exits`, `swaps`, `regions`.
-//! - Data: `data`, `memory`, `blocks`, `keys`, `external`.
+//! - Data: `data`, `memory`, `blocks`, `copies`, `keys`, `external`.
 //! - Before and after: `inputs`; `finish` with `layout`.
 
 mod affine;
 mod blocks;
 mod complaint;
 mod control;
+mod copies;
 mod data;
 mod draft;
 mod executor;

@@ -73,12 +73,17 @@ impl Output {
         let (places, point) = parting::find(prover, self.nodes, lost)?.unzip();
         let mut finding = unproved(format!("some elements of `{}` are not proved equal", self.name));
         if let Some([reference, transformed]) = places.or(prover.parting.take()) {
-            finding = finding.label(&transformed, "the graphs part here").label(&reference, "and here");
+            finding = finding
+                .label(&transformed, "this value is not shown to be the same")
+                .label(&reference, "as this one in the reference");
         }
         let proved = self.cells.reset_tuple_id().subtract(lost);
-        let finding = finding
+        let mut finding = finding
             .note(format!("not proved: {}", self.describe(lost, sizes)))
             .note(format!("proved: {}", self.describe(&proved, sizes)));
+        if point.is_none() {
+            finding = finding.note("no sample differs, but the prover has no rule for terms summed in another order, or for a closed form");
+        }
         let differing = point.map(|point| sizes.fixed(&point[..sizes.dim(Dim::Param)?])).transpose()?;
         Ok(differing
             .into_iter()

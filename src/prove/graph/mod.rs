@@ -5,6 +5,7 @@
 
 mod lower;
 mod predicate;
+mod sums;
 
 use std::cell::OnceCell;
 
@@ -66,7 +67,7 @@ pub enum Kind {
 
 pub struct Read {
     pub array: usize,
-    /// A position in the statement's reads; `None` for the final contents of the array.
+    /// A position in the statement's reads; `None` for the final contents of the array, or if the edges are given.
     access: Option<usize>,
     /// The branches on data that were taken wherever this value is used.
     facts: Vec<(usize, bool)>,
@@ -74,6 +75,7 @@ pub struct Read {
 }
 
 /// The domains of a read's edges partition its own.
+#[derive(Clone)]
 pub struct Edge {
     pub domain: Set,
     pub target: NodeId,
@@ -155,6 +157,17 @@ impl<'a> Graph<'a> {
         let node = &self.nodes[id];
         let Kind::Read(read) = &node.kind else { return None };
         Some(&self.scop(node.side).statements[node.statement?].reads[read.access?])
+    }
+
+    /// Whether the expression of a node reads an array.
+    pub fn reads(&self, id: NodeId, array: usize) -> bool {
+        match &self.nodes[id].kind {
+            Kind::Read(read) => read.array == array,
+            Kind::Choice(_, yes, no) => self.reads(*yes, array) || self.reads(*no, array),
+            Kind::Slice(read) => self.reads(*read, array),
+            Kind::Operation(_, operands) => operands.iter().any(|&operand| self.reads(operand, array)),
+            _ => false,
+        }
     }
 
     pub fn commutes(&self, operator: &Operator, ty: Ty) -> bool {

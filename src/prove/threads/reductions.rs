@@ -58,7 +58,7 @@ fn is_replicated(regions: &Regions, id: usize, statement: &Statement) -> bool {
 
 /// Whether a node is the array's old value, combined by `op` with values that do not depend on it.
 fn accumulates(graph: &Graph, id: NodeId, array: usize, op: BinaryOp) -> bool {
-    let (holds, free) = (|id| accumulates(graph, id, array, op), |id| !reads(graph, id, array));
+    let (holds, free) = (|id| accumulates(graph, id, array, op), |id| !graph.reads(id, array));
     match &graph.nodes[id].kind {
         Kind::Read(read) => read.array == array,
         Kind::Choice(_, yes, no) => holds(*yes) && holds(*no),
@@ -70,16 +70,6 @@ fn accumulates(graph: &Graph, id: NodeId, array: usize, op: BinaryOp) -> bool {
                 (holds(operands[0]) && free(operands[1]), free(operands[0]) && holds(operands[1]));
             (*own == op && (left || right)) || (*own == BinaryOp::Sub && op == BinaryOp::Add && left)
         }
-        _ => false,
-    }
-}
-
-fn reads(graph: &Graph, id: NodeId, array: usize) -> bool {
-    match &graph.nodes[id].kind {
-        Kind::Read(read) => read.array == array,
-        Kind::Choice(_, yes, no) => reads(graph, *yes, array) || reads(graph, *no, array),
-        Kind::Slice(read) => reads(graph, *read, array),
-        Kind::Operation(_, operands) => operands.iter().any(|&operand| reads(graph, operand, array)),
         _ => false,
     }
 }
