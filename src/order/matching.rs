@@ -11,7 +11,7 @@ use super::objects::{Keeping, Objects};
 use super::operations::{Form, Operand, Operation, Operations, Way};
 use super::pattern::{Constant, Holds, Pattern};
 use crate::flow::{Flow, Node};
-use crate::ir::{Callee, Expr, ExprKind, FunctionId, Loc, Stmt, StmtKind, Ty, VarId, walk};
+use crate::ir::{Callee, Expr, ExprKind, External, FunctionId, Loc, Stmt, StmtKind, Ty, VarId, walk};
 use crate::model::{Origin, Scop};
 use crate::pair::Kernel;
 use crate::verdict::{Finding, Result, Stop};
@@ -61,92 +61,104 @@ impl Matcher<'_> {
         Ok(operations)
     }
 
+    /// The operation that a statement is, if it is one. Declines a statement that uses data in any other way.
     fn statement(
         &mut self,
         function: FunctionId,
         stmt: &Stmt,
         claimed: &HashSet<usize>,
     ) -> Result<Option<Operation>> {
-        let flow = self.flow;
-        let is_data = |node| flow.carries_data(node);
-        let only_control = |what: &str| match stmt.exprs().into_iter().find(|e| flow.is_data(e)) {
-            Some(expr) => Err(decline(&expr.loc, &format!("{what} depends on data"))),
-            None => Ok(None),
-        };
         match &stmt.kind {
-            StmtKind::Store { address, value } => {
-                let origins = flow.origins(address);
-                let kernel = origins.iter().filter(|&&origin| self.objects.is_kernel(origin)).count();
-                if kernel == 0 && !flow.holds_data(address, value.ty) {
-                    return only_control("this store");
-                }
-                let target = self.cell(address).ok_or_else(|| {
-                    let why = if flow.is_data(address) {
-                        "depends on data"
-                    } else {
-                        "may be a copy that the reference lacks"
-                    };
-                    decline(&address.loc, &format!("the cell that this statement writes {why}"))
-                })?;
-                let operation = self.operation(target, &address.loc, value, &stmt.loc, claimed);
-                if operation.ways.is_empty()
-                    && (self.matching == Matching::Lenient || operation.is_open || self.is_beyond(value))
-                {
-                    return Err(decline(&stmt.loc, "no statement of the reference has the form of this one"));
-                }
-                Ok(Some(operation))
+            StmtKind::Store { address, value }
+                if self.flow.holds_data(address, value.ty) || self.is_kernel(address) =>
+            {
+                self.store(stmt, address, value, claimed).map(Some)
             }
-            StmtKind::Assign(var, value) if is_data(Node::Var(*var)) => {
+            StmtKind::Assign(var, value) if self.flow.carries_data(Node::Var(*var)) => {
                 let operation = self.operation(Form::Register(*var), &stmt.loc, value, &stmt.loc, claimed);
                 if operation.ways.is_empty() { self.copy(value).map(|()| None) } else { Ok(Some(operation)) }
             }
-            StmtKind::Return(Some(value)) if is_data(Node::Result(function)) => {
-                self.copy(value).map(|()| None)
+            _ => self.control(function, stmt).map(|()| None),
+        }
+    }
+
+    fn store(
+        &mut self,
+        stmt: &Stmt,
+        address: &Expr,
+        value: &Expr,
+        claimed: &HashSet<usize>,
+    ) -> Result<Operation> {
+        let Some(target) = self.cell(address) else {
+            let why = if self.flow.is_data(address) {
+                "depends on data"
+            } else {
+                "may be a copy that the reference lacks"
+            };
+            return Err(decline(&address.loc, &format!("the cell that this statement writes {why}")));
+        };
+        let operation = self.operation(target, &address.loc, value, &stmt.loc, claimed);
+        if operation.ways.is_empty()
+            && (self.matching == Matching::Lenient || operation.is_open || self.is_beyond(value))
+        {
+            return Err(decline(&stmt.loc, "no statement of the reference has the form of this one"));
+        }
+        Ok(operation)
+    }
+
+    /// Accepts a statement that only steers, or passes tags on.
+    fn control(&self, function: FunctionId, stmt: &Stmt) -> Result<()> {
+        let (flow, loc) = (self.flow, &stmt.loc);
+        let what = match &stmt.kind {
+            StmtKind::Return(Some(value)) if flow.carries_data(Node::Result(function)) => {
+                return self.copy(value);
             }
-            StmtKind::Call { callee: callee @ (Callee::Function(_) | Callee::Indirect(_)), args, result } => {
-                if matches!(callee, Callee::Indirect(target) if flow.is_data(target)) {
-                    return only_control("this call");
+            StmtKind::Call { callee: Callee::Indirect(target), .. } if flow.is_data(target) => "call",
+            StmtKind::Call { callee: callee @ (Callee::Function(_) | Callee::Indirect(_)), args, .. } => {
+                return flow.callees(callee).into_iter().try_for_each(|id| self.call(stmt, id, args));
+            }
+            StmtKind::Call { callee: Callee::External(External { name, .. }), .. } => {
+                if self.matching == Matching::Instrument && THREAD_QUERIES.contains(&&**name) {
+                    return Ok(());
                 }
-                for id in flow.callees(callee) {
-                    let params = args.iter().zip(&self.kernel.program.function(id).params);
-                    params
-                        .filter(|(_, param)| is_data(Node::Var(**param)))
-                        .try_for_each(|(arg, _)| self.copy(arg))?;
-                    if result.is_some_and(|var| is_data(Node::Var(var)) != is_data(Node::Result(id))) {
-                        return Err(decline(
-                            &stmt.loc,
-                            "the result of this call is no value that the reference keeps",
-                        ));
-                    }
-                }
-                Ok(None)
+                return Err(decline(loc, &format!("the order engine cannot follow a call to `{name}`")));
             }
-            StmtKind::Call { callee: Callee::External(external), .. }
-                if self.matching == Matching::Instrument && THREAD_QUERIES.contains(&&*external.name) =>
-            {
-                Ok(None)
-            }
-            StmtKind::Call { callee: Callee::External(external), .. } => Err(decline(
-                &stmt.loc,
-                &format!("the order engine cannot follow a call to `{}`", external.name),
-            )),
             StmtKind::Copy { .. } | StmtKind::Fill { .. } => {
                 let mut pointers = stmt.exprs().into_iter().filter(|e| e.ty == Ty::Pointer);
-                let is_kernel =
-                    |pointer| flow.origins(pointer).into_iter().any(|it| self.objects.is_kernel(it));
-                match pointers.any(|pointer| flow.touches_data(pointer) || is_kernel(pointer)) {
-                    true => Err(decline(&stmt.loc, "this copies or clears data in bulk")),
-                    false => only_control("this statement"),
+                if pointers.any(|pointer| flow.touches_data(pointer) || self.is_kernel(pointer)) {
+                    return Err(decline(loc, "this copies or clears data in bulk"));
                 }
+                "statement"
             }
-            StmtKind::Unsupported(what) => Err(decline(&stmt.loc, &format!("cannot follow {what}"))),
-            _ if stmt.assigned().is_some_and(|var| is_data(Node::Var(var))) => {
-                Err(decline(&stmt.loc, "this result is no value that the reference keeps"))
+            StmtKind::Unsupported(what) => return Err(decline(loc, &format!("cannot follow {what}"))),
+            _ if stmt.assigned().is_some_and(|var| flow.carries_data(Node::Var(var))) => {
+                return Err(decline(loc, "this result is no value that the reference keeps"));
             }
-            StmtKind::If(..) => only_control("this branch"),
-            StmtKind::Loop(_) => only_control("this loop"),
-            _ => only_control("this statement"),
+            StmtKind::Store { .. } => "store",
+            StmtKind::If(..) => "branch",
+            StmtKind::Loop(_) => "loop",
+            _ => "statement",
+        };
+        match stmt.exprs().into_iter().find(|e| flow.is_data(e)) {
+            Some(expr) => Err(decline(&expr.loc, &format!("this {what} depends on data"))),
+            None => Ok(()),
         }
+    }
+
+    /// Accepts a call that passes data, in and out, only as tags.
+    fn call(&self, stmt: &Stmt, callee: FunctionId, args: &[Expr]) -> Result<()> {
+        let is_data = |node| self.flow.carries_data(node);
+        let params = args.iter().zip(&self.kernel.program.function(callee).params);
+        params.filter(|(_, param)| is_data(Node::Var(**param))).try_for_each(|(arg, _)| self.copy(arg))?;
+        if stmt.assigned().is_some_and(|var| is_data(Node::Var(var)) != is_data(Node::Result(callee))) {
+            return Err(decline(&stmt.loc, "the result of this call is no value that the reference keeps"));
+        }
+        Ok(())
+    }
+
+    /// Whether a pointer may lead to an array of the reference.
+    fn is_kernel(&self, pointer: &Expr) -> bool {
+        self.flow.origins(pointer).into_iter().any(|origin| self.objects.is_kernel(origin))
     }
 
     /// Accepts a value that only passes a tag on.

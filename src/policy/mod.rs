@@ -103,12 +103,13 @@ fn assumptions(session: &Session, pair: &Pair, engine: &str) -> Vec<String> {
         scope.push(format!("functions with no body are taken as pure: {}", Vec::from_iter(pure).join(", ")));
     }
     if engine != "races" {
-        scope.push(match session.options.math {
-            Math::Strict => {
-                "floating-point + and * are taken to commute, and nothing more (--math strict)".to_owned()
+        let math = match session.options.math {
+            Math::Strict => "floating-point + and * are taken to commute, and nothing more (--math strict)",
+            Math::Real => {
+                "floating-point numbers are taken as real numbers, and every operation as defined (--math real)"
             }
-            Math::Real => "floating-point numbers are taken as real numbers, and every operation as defined (--math real)".to_owned(),
-        });
+        };
+        scope.push(math.to_owned());
         if parallel::is_parallel(&pair.reference) {
             scope.push("the reference is taken in its serial order".to_owned());
         }

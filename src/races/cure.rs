@@ -7,11 +7,13 @@ use crate::ir::{Clause, Construct, Reduce};
 use crate::parallel::Work;
 use crate::run::Record;
 
+const HALF_PROTECTED: &str = "only one of them is protected: protect both in the same way";
+
 pub fn cure(checker: &Checker, record: &Record, parties @ [first, second]: &[Party; 2]) -> Option<String> {
-    let outermost = || parties.iter().filter_map(|party| party.path.first());
-    let with =
-        |test: fn(&Clause) -> bool| outermost().find(|step| step.place.directive.clauses.iter().any(test));
-    let siblings = match outermost().collect::<Vec<_>>()[..] {
+    let with = |test: fn(&Clause) -> bool| {
+        outermost(parties).find(|step| step.place.directive.clauses.iter().any(test))
+    };
+    let siblings = match outermost(parties).collect::<Vec<_>>()[..] {
         [a, b]
             if std::ptr::eq(a.place, b.place)
                 && (a.instance == b.instance
@@ -21,13 +23,9 @@ pub fn cure(checker: &Checker, record: &Record, parties @ [first, second]: &[Par
         }
         _ => None,
     };
-    let is_atomic = |party: &Party| party.access.flags & ATOMIC != 0;
+
     if first.locked && second.locked {
-        return Some(match is_atomic(first) || is_atomic(second) {
-            true => "an atomic access and a locked one do not exclude each other: protect both in the same way".to_owned(),
-            false if outermost().any(|step| step.place.directive.has(&Construct::Teams)) => "a lock or `critical` does not exclude other teams: use `atomic` or `reduction`".to_owned(),
-            false => "they hold different locks, or are in critical sections with different names: use one for both".to_owned(),
-        });
+        return Some(for_locks(parties).to_owned());
     }
     if let Some((loc, text)) =
         parties.iter().find_map(|party| party.access.masked.as_ref().filter(|_| party.is_in(Work::Threads)))
@@ -51,22 +49,42 @@ pub fn cure(checker: &Checker, record: &Record, parties @ [first, second]: &[Par
     if let Some(step) = with(|clause| matches!(clause, Clause::Nogroup)) {
         return Some(format!("remove `nogroup` at line {}", step.place.loc.line));
     }
-    let tasks = outermost().filter(|step| step.place.kind == Work::Task).count();
+    for_tasks_and_threads(parties).map(str::to_owned)
+}
+
+/// The steps at which the two strands part.
+fn outermost<'a>(parties: &'a [Party; 2]) -> impl Iterator<Item = &'a Step<'a>> {
+    parties.iter().filter_map(|party| party.path.first())
+}
+
+/// For two accesses that are both protected.
+fn for_locks(parties: &[Party; 2]) -> &'static str {
+    if parties.iter().any(|party| party.access.flags & ATOMIC != 0) {
+        "an atomic access and a locked one do not exclude each other: protect both in the same way"
+    } else if outermost(parties).any(|step| step.place.directive.has(&Construct::Teams)) {
+        "a lock or `critical` does not exclude other teams: use `atomic` or `reduction`"
+    } else {
+        "they hold different locks, or are in critical sections with different names: use one for both"
+    }
+}
+
+fn for_tasks_and_threads(parties @ [first, second]: &[Party; 2]) -> Option<&'static str> {
+    let tasks = outermost(parties).filter(|step| step.place.kind == Work::Task).count();
     let nested = parties
         .iter()
         .any(|party| party.path.iter().filter(|step| step.place.kind == Work::Task).count() > 1);
-    let cure = match tasks {
+    Some(match tasks {
         0 if second.number == CALLER
             || (first.is_in(Work::PosixThread) != second.is_in(Work::PosixThread)) =>
         {
             "join the thread first, or hold one mutex at both accesses"
         }
-        0 if first.locked != second.locked => "only one of them is protected: protect both in the same way",
+        0 if first.locked != second.locked => HALF_PROTECTED,
         0 if first.is_in(Work::PosixThread) => {
             "hold one mutex at both accesses, or put a barrier between them"
         }
         0 => return None,
-        _ if outermost().any(|step| step.place.directive.has(&Construct::CilkSpawn)) => {
+        _ if outermost(parties).any(|step| step.place.directive.has(&Construct::CilkSpawn)) => {
             "add `cilk_sync` between the spawn and the second access"
         }
         _ if nested => {
@@ -74,8 +92,7 @@ pub fn cure(checker: &Checker, record: &Record, parties @ [first, second]: &[Par
         }
         1 => "add `#pragma omp taskwait` between the task and the second access",
         _ => "order the two tasks with `depend` clauses, `out` for one that writes",
-    };
-    Some(cure.to_owned())
+    })
 }
 
 /// For two threads, iterations or lanes of one construct.
@@ -90,7 +107,7 @@ fn for_siblings(
     let is_scalar = record.int("scalar") != 0;
     let is_openmp = directive.text.contains("omp");
     if first.locked != second.locked {
-        return Some("only one of them is protected: protect both in the same way".to_owned());
+        return Some(HALF_PROTECTED.to_owned());
     }
     let accesses = || {
         checker.accesses.iter().filter(|it| {

@@ -1,5 +1,6 @@
 //! Chooses the teams, schedules and data that a kernel must be run with, from what it depends on.
 
+use super::access::Access;
 use super::checker::Checker;
 use super::search::{Found, Search, Variant};
 use crate::parallel::Deal::*;
@@ -73,22 +74,31 @@ pub fn explore(search: &mut Search, checker: &Checker, verdict: &mut Verdict) ->
     if let Some(found) = search.run(&more, 0.1)? {
         return Ok(Some(found));
     }
-    // A value that is read under a lock, but not waited for, may have ordered things only by luck.
+    distrust(search, checker, base, verdict)
+}
+
+/// A value that is read under a lock, but not waited for, may have ordered things only by luck.
+fn distrust(
+    search: &mut Search,
+    checker: &Checker,
+    base: Variant,
+    verdict: &mut Verdict,
+) -> Result<Option<Found>> {
     let waited = |level| {
         search.seen.waited.iter().map(|&at| &checker.accesses[at]).find(|access| access.waits == level)
     };
-    if let Some(wait) = waited(1) {
-        verdict
-            .scope
-            .push(format!("the wait at {} is taken to order what it ordered in these runs", wait.loc));
+    if let Some(Access { loc, .. }) = waited(1) {
+        verdict.scope.push(format!("the wait at {loc} is taken to order what it ordered in these runs"));
     }
-    let Some(read) = waited(2) else { return Ok(None) };
-    let found = search.run(&WAITING_TEAMS.map(|team| Variant { team, trust: 1, ..base }), 0.15)?;
-    Ok(found.map(|Found { mut findings, .. }| {
-        for finding in &mut findings {
-            finding.message = format!("only a value that is read under a lock, or atomically, stands in the way of {}", finding.message);
-            finding.notes.insert(0, format!("in the schedules that were tried the read at {} put the accesses in order; whether it always does is not known", read.loc));
-        }
-        Found { status: Status::Inconclusive, findings }
-    }))
+    let Some(Access { loc, .. }) = waited(2) else { return Ok(None) };
+    let variants = WAITING_TEAMS.map(|team| Variant { team, trust: 1, ..base });
+    let Some(Found { mut findings, .. }) = search.run(&variants, 0.15)? else { return Ok(None) };
+    for finding in &mut findings {
+        finding
+            .message
+            .insert_str(0, "only a value that is read under a lock, or atomically, stands in the way of ");
+        let seen = format!("in the schedules that were tried the read at {loc} put the accesses in order");
+        finding.notes.insert(0, seen + "; whether it always does is not known");
+    }
+    Ok(Some(Found { status: Status::Inconclusive, findings }))
 }

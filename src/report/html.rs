@@ -7,10 +7,10 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::Picture;
-use super::text::{coverage, summary};
+use super::text::{coverage, read, summary};
+use crate::emit;
 use crate::ir::Loc;
 use crate::verdict::{Evidence, Finding, Strand, Verdict};
-use crate::{c, emit};
 
 /// In a longer file, only the lines this near to a marked one, or to the top, are shown.
 const NEAR: usize = 1500;
@@ -59,7 +59,7 @@ fn marks(verdict: &Verdict) -> Vec<(&Loc, &str)> {
 }
 
 fn finding(finding: &Finding) -> Value {
-    let place = |(loc, label): &(Loc, String)| json!({"place": if loc.line > 0 { loc.to_string() } else { loc.file.to_string() }, "label": label});
+    let place = |(loc, label): &(Loc, String)| json!({"place": loc.to_string(), "label": label});
     let strand = |Strand { name, writes, loc }: &Strand| {
         let text = read(&loc.file).unwrap_or_default();
         let line = text.lines().nth((loc.line as usize).wrapping_sub(1)).unwrap_or_default().trim();
@@ -96,9 +96,4 @@ fn source(name: &str, marks: &[(&Loc, &str)]) -> Option<Value> {
     let lines: Vec<Value> =
         (1..).zip(text.lines()).filter(|&(number, _)| is_near(number)).map(line).collect();
     Some(json!({"name": name, "lines": lines}))
-}
-
-fn read(name: &str) -> Option<String> {
-    let path = Path::new(name);
-    path.is_file().then(|| c::text(path).ok())?
 }

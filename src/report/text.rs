@@ -88,8 +88,7 @@ fn details(finding: &Finding, status: Status, colour: bool) -> String {
     for (number, (loc, label)) in finding.labels.iter().enumerate() {
         let level = if number == 0 { Level::Error } else { Level::Info };
         text += &excerpt(loc, &printable(label), level, colour).unwrap_or_else(|| {
-            let place = if loc.line > 0 { loc.to_string() } else { loc.file.to_string() };
-            format!("  --> {} {}", printable(&place), printable(label)).trim_end().to_owned() + "\n"
+            format!("  --> {} {}", printable(&loc.to_string()), printable(label)).trim_end().to_owned() + "\n"
         });
     }
     text.extend(finding.notes.iter().map(|line| note(line)));
@@ -105,8 +104,7 @@ fn details(finding: &Finding, status: Status, colour: bool) -> String {
 
 /// The line of source, with the place underlined.
 fn excerpt(loc: &Loc, label: &str, level: Level, colour: bool) -> Option<String> {
-    let path = Path::new(&*loc.file);
-    let source = path.is_file().then(|| c::text(path).ok())??;
+    let source = read(&loc.file)?;
     let line = printable(source.lines().nth((loc.line as usize).checked_sub(1)?)?).replace('\t', " ");
     let line = line.trim_end();
     let byte = |column: u32| line.char_indices().nth(column as usize).map_or(line.len(), |(at, _)| at);
@@ -122,6 +120,12 @@ fn excerpt(loc: &Loc, label: &str, level: Level, colour: bool) -> Option<String>
     let rendered = renderer.term_width(120).render(level.title("").snippet(snippet)).to_string();
     // The first line is the title, which we write ourselves.
     Some(format!("{}\n", rendered.split_once('\n')?.1))
+}
+
+/// The text of a source, unless it has gone, or is a pipe that has been read already.
+pub(super) fn read(name: &str) -> Option<String> {
+    let path = Path::new(name);
+    path.is_file().then(|| c::text(path).ok())?
 }
 
 fn note(line: &str) -> String {
