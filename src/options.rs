@@ -117,6 +117,6 @@ pub(crate) fn positive(text: &str) -> Result<f64, String> {
 impl Options {
     /// Whether some `--size` names it.
     pub(crate) fn gives_size(&self, name: &str) -> bool {
-        self.sizes.iter().flatten().any(|(size, _)| size == name)
+        self.sizes.iter().flatten().any(|(size, _)| size.replace("->", ".") == name)
     }
 }

@@ -1,10 +1,11 @@
 //! The front end: C files in, one [`Program`] out.
 //!
 //! A file is decoded (`source`), run through the system's preprocessor (`preprocess`) and cut into
-//! tokens (`lexer`, `token`). The declarations of system headers that it does not need are dropped (`prune`), and
+//! tokens (`lexer`, `token`, `columns`). The declarations of system headers that it does not need are dropped (`prune`), and
 //! what lang-c cannot parse is respelled as something that it can (`dialect`, `pragma`). The syntax tree
 //! (`parse`) is then given names and types, and lowered (`lower`).
 
+mod columns;
 mod dialect;
 mod lexer;
 mod limits;

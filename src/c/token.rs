@@ -7,16 +7,13 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::lexer::{Kind, Lexeme, Lexer, quoted_end, unescape};
-use super::limits;
+use super::{columns, limits};
 use crate::ir::Loc;
 use crate::verdict::Result;
 
 /// Shorter lines and groups are not worth sharing, and keep their exact columns.
 const LONG_LINE: usize = 400;
 const LONG_GROUP: usize = 24;
-
-/// The largest table that aligning one line with its source may fill.
-const ALIGNMENT_CELLS: usize = 20_000;
 
 #[derive(Default)]
 pub struct Tokens<'a> {
@@ -46,7 +43,7 @@ pub struct Token<'a> {
 pub struct Place {
     pub file: u32,
     pub line: u32,
-    /// 0 for a token that comes from a macro.
+    /// 0 if unknown. A token that comes from a macro has the place of the whole call.
     pub column: u32,
     pub width: u32,
 }
@@ -173,7 +170,12 @@ impl<'a> Tokens<'a> {
                     run[0].place.column = (text.len() - text.trim_start().len()) as u32 + 1;
                     run[0].place.width = text.trim().chars().count() as u32;
                 }
-                Some(text) => align(run, text),
+                Some(text) => {
+                    let spans = columns::align(&Vec::from_iter(run.iter().map(|token| token.text)), text);
+                    for (token, span) in run.iter_mut().zip(spans) {
+                        (token.place.column, token.place.width) = (span.start, span.end - span.start);
+                    }
+                }
                 None => {}
             }
         }
@@ -204,51 +206,4 @@ fn shareable_groups(line: &str) -> Vec<(usize, usize)> {
     }
     groups.sort_unstable();
     groups
-}
-
-/// Gives columns to the tokens of one line that are also in its source: a common start and end, and
-/// between them a longest common subsequence.
-fn align(tokens: &mut [Token], source: &str) {
-    let (mut column, mut counted) = (1, 0);
-    let written: Vec<(&str, u32)> = (Lexer::new(source).filter(|lexeme| lexeme.kind != Kind::Comment))
-        .map(|lexeme| {
-            column += source[counted..lexeme.at].chars().count() as u32;
-            counted = lexeme.at;
-            (lexeme.text, column)
-        })
-        .collect();
-    let place = |token: &mut Token, (text, column): (&str, u32)| {
-        (token.place.column, token.place.width) = (column, text.chars().count() as u32);
-    };
-    let (mut tokens, mut written) = (tokens, &written[..]);
-    while tokens.first().zip(written.first()).is_some_and(|(a, b)| a.text == b.0) {
-        place(&mut tokens[0], written[0]);
-        (tokens, written) = (&mut tokens[1..], &written[1..]);
-    }
-    while tokens.last().zip(written.last()).is_some_and(|(a, b)| a.text == b.0) {
-        let (n, m) = (tokens.len() - 1, written.len() - 1);
-        place(&mut tokens[n], written[m]);
-        (tokens, written) = (&mut tokens[..n], &written[..m]);
-    }
-    let (n, m) = (tokens.len(), written.len());
-    // Where macros make most of the text, a match would be chance.
-    if n * m > ALIGNMENT_CELLS || n > 2 * m {
-        return;
-    }
-    let mut common = vec![vec![0u16; m + 1]; n + 1];
-    for (i, j) in (0..n).rev().flat_map(|i| (0..m).rev().map(move |j| (i, j))) {
-        let same = tokens[i].text == written[j].0;
-        common[i][j] = if same { common[i + 1][j + 1] + 1 } else { common[i + 1][j].max(common[i][j + 1]) };
-    }
-    let (mut i, mut j) = (0, 0);
-    while i < n && j < m {
-        if tokens[i].text == written[j].0 {
-            place(&mut tokens[i], written[j]);
-            (i, j) = (i + 1, j + 1);
-        } else if common[i + 1][j] >= common[i][j + 1] {
-            i += 1;
-        } else {
-            j += 1;
-        }
-    }
 }

@@ -276,6 +276,7 @@ impl Builder {
         edit::splice(&mut body, &mut |stmt, block| {
             let StmtKind::Return(value) = stmt.kind else { return block.push(stmt) };
             if let (Some(value), Some((address, ty))) = (value, self.result.clone()) {
+                let address = Expr { loc: stmt.loc.clone(), ..address };
                 block.push(Stmt::new(StmtKind::Store { address, value: value.convert(ty) }, &stmt.loc));
             }
             if !matches!(block.last(), Some(Stmt { kind: StmtKind::Return(_), .. })) {

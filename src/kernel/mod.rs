@@ -37,8 +37,11 @@ use ports::{Plan, overlap};
 use second_call::State;
 use subject::{Choice, Subject};
 
-/// The pairs that two files hold; or, with no reference file, those that annotations mark.
+/// The pairs that two files hold. With no reference file, they are the two functions that `--function` names, or
+/// else what annotations mark.
 pub fn pairs(session: &Session, reference: Option<&Path>, transformed: &Path) -> Result<Vec<Pair>> {
+    let names_both = session.options.function.as_ref().is_some_and(|names| names.contains('='));
+    let reference = reference.or(names_both.then_some(transformed));
     let mut prepared = false;
     let mut pairs = for_each_build(session, reference, transformed, &mut |ours, theirs| {
         let choices = match ours.zip(reference) {
@@ -173,7 +176,7 @@ impl Matched {
         let types = entries.each_ref().map(|entry| entry.types.clone());
         let [ours, theirs] = entries;
         let mut pair = Pair { scope, ..Pair::new(ours.finish(session)?, theirs.finish(session)?) };
-        interface::describe(&session.options, &mut pair, &ports, types)?;
+        interface::describe(&session.options, &mut pair, ports, types)?;
         overlap::judge(&session.options, &mut pair, &overlaps)?;
         infer::sizes(session, &mut pair, &unbound)?;
         Ok(pair)

@@ -138,8 +138,8 @@ pub fn repeat(entry: &mut Entry, ports: &[Port]) {
 pub fn constrain(interface: &mut Interface) {
     let inputs = &mut interface.inputs;
     let second = |at: usize| {
-        let name = inputs[at].name.strip_suffix(FIRST)?;
-        Some((at, inputs.iter().position(|input| input.name == name)?))
+        let (name, field) = inputs[at].name.split_once(FIRST)?;
+        Some((at, inputs.iter().position(|input| input.name == format!("{name}{field}"))?))
     };
     let twins = Vec::from_iter((0..inputs.len()).filter_map(second));
     let names: HashMap<VarId, VarId> =

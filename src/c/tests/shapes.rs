@@ -193,3 +193,16 @@ fn places_have_the_columns_of_the_source() {
     let load = program.functions[0].body[0].exprs()[1].operands()[0];
     assert_eq!((load.loc.column, load.loc.length), (18, 8));
 }
+
+#[test]
+fn what_a_macro_makes_stands_at_its_call() {
+    let underlined = |line: &str| {
+        let program =
+            read(&format!("#define AT(k) q[k]\n#define CUBE(v) ((v) * (v) * (v))\n{HEAD} {{\n{line}\n}}"))
+                .program;
+        let loc = &program.functions[0].body[0].exprs()[1].operands()[1].loc;
+        line[loc.column as usize - 1..][..loc.length as usize].to_owned()
+    };
+    assert_eq!(underlined("p[i] = AT(n) + AT(i + 1);"), "AT(i + 1)");
+    assert!(underlined("p[i] = x + CUBE(q[i + 1]);").starts_with("CUBE(q[i + 1]"));
+}

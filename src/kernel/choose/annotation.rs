@@ -33,9 +33,12 @@ pub fn choices(session: &Session, unit: Unit, file: &Path) -> Result<Vec<Choice>
         let loc = Loc { file: file.to_string_lossy().into(), ..Loc::default() };
         let finding =
             Finding::new("usage", format!("{} has no annotation to check", file.display())).at(&loc);
-        let advice = "name the reference too (REF.c OPT.c), or put /*@ polycheck start spec ... */ and \
-                      /*@ polycheck end */ around the transformed code";
-        return Err(finding.note(advice).refuse());
+        return Err(finding
+            .note("name the reference too (REF.c OPT.c), or two functions of this file (--function REF=OPT)")
+            .note(
+                "or put /*@ polycheck start spec ... */ and /*@ polycheck end */ around the transformed code",
+            )
+            .refuse());
     }
     Ok(choices)
 }

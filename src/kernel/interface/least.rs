@@ -1,4 +1,4 @@
-//! A size and the reference in; the least value at which the programs are compared, out.
+//! A size and the kernels in; the least value at which the programs are compared, out.
 //!
 //! Below 1, a transformed program often differs where no caller would go. So a size starts at 1, unless the way in
 //! which the reference uses it shows that less is meant to work.
@@ -15,7 +15,13 @@ pub struct Least {
     pub skips_zero: bool,
 }
 
-pub fn of(reference: &Kernel, flow: &Flow, size: VarId, ty: Ty, is_extent: bool) -> Least {
+/// For the input at a position. `kernels` and `flows` are by side.
+pub fn of(kernels: [&Kernel; 2], flows: &[Flow; 2], at: usize, is_extent: bool) -> Least {
+    let (reference, flow, size) = (kernels[0], &flows[0], kernels[0].entry().params[at]);
+    let ty = reference.program.var(size).ty();
+    let asks_for_zero = |side: usize| {
+        uses(kernels[side], &flows[side], kernels[side].entry().params[at]).contains(&Use::Zero)
+    };
     let from = |value| Least { value, skips_zero: false };
     let uses = uses(reference, flow, size);
     let only = |allowed: &[Use]| uses.iter().all(|it| allowed.contains(it));
@@ -32,7 +38,9 @@ pub fn of(reference: &Kernel, flow: &Flow, size: VarId, ty: Ty, is_extent: bool)
             value: -2,
             skips_zero: !uses.contains(&Use::Zero) && !only(&[Use::Sign, Use::Equal, Use::Offset]),
         }
-    } else if only_starts_loops(reference, size) || (!counts && only(&[Use::Offset, Use::Zero])) {
+    } else if only_starts_loops(reference, size)
+        || (only(&[Use::Offset, Use::Zero]) && (!counts || (0..2).any(asks_for_zero)))
+    {
         from(0)
     } else {
         from(1)
@@ -48,7 +56,7 @@ enum Use {
     Equal,
     /// Asks whether it is negative, and goes on either way.
     Sign,
-    /// Adds it to a number or an address, once.
+    /// Adds it, or a constant multiple of it, to a number or an address, once.
     Offset,
     Other,
 }
@@ -114,6 +122,11 @@ fn classify(expr: &Expr, usage: Use, visit: &mut impl FnMut(VarId, Use)) {
         ExprKind::Select(..) => (Use::Zero, Use::Other),
         ExprKind::And(..) | ExprKind::Or(..) | ExprKind::Unary(UnaryOp::Not, _) => (Use::Zero, Use::Zero),
         ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub, ..) => (Use::Offset, Use::Offset),
+        ExprKind::Binary(BinaryOp::Mul, a, b)
+            if usage == Use::Offset && a.as_int().or(b.as_int()).is_some() =>
+        {
+            (usage, usage)
+        }
         ExprKind::Index { base, index, stride } => {
             classify(base, Use::Other, visit);
             classify(index, Use::Offset, visit);

@@ -1,8 +1,10 @@
 //! Two kernels and their ports in; the interface, with the role of each input, out.
 //!
-//! An integer is a size if it steers either program, and data otherwise. `least` finds where the sweep of a size
-//! starts, `infer` finds the sizes that only a specification names, and `options` applies what the user says.
+//! An integer is a size if it steers either program, and data otherwise. `fields` makes inputs of the fields of
+//! a struct, `least` finds where the sweep of a size starts, `infer` finds the sizes that only a specification names,
+//! and `options` applies what the user says.
 
+mod fields;
 pub mod infer;
 mod least;
 pub mod options;
@@ -12,7 +14,7 @@ use std::collections::HashMap;
 use super::ports::{Passing, Port};
 use super::writes::written_inputs;
 use crate::flow::{Flow, Node};
-use crate::ir::{CompareOp, Expr, StmtKind, Type, Uses, VarId, edit};
+use crate::ir::{CompareOp, Expr, StmtKind, Ty, Type, Uses, VarId, edit};
 use crate::options::Options;
 use crate::pair::{Input, Pair, Role};
 use crate::verdict::{Finding, Result};
@@ -22,9 +24,10 @@ use least::Least;
 pub fn describe(
     options: &Options,
     pair: &mut Pair,
-    ports: &[Port],
-    types: [Vec<Option<Type>>; 2],
+    mut ports: Vec<Port>,
+    mut types: [Vec<Option<Type>>; 2],
 ) -> Result<()> {
+    fields::unpack(pair, &mut ports, &mut types);
     let params = [&pair.reference, &pair.transformed].map(|kernel| &kernel.entry().params);
     let ours: HashMap<VarId, VarId> = params[1].iter().copied().zip(params[0].iter().copied()).collect();
     let [our_types, mut their_types] = types;
@@ -36,7 +39,7 @@ pub fn describe(
         check_extents(&mut input, params[0])?;
         pair.interface.inputs.push(input);
     }
-    find_sizes(options, pair, ports);
+    find_sizes(options, pair, &ports);
     Ok(())
 }
 
@@ -101,17 +104,16 @@ fn find_sizes(options: &Options, pair: &mut Pair, ports: &[Port]) {
         .flat_map(|input| input.ty.extents())
         .for_each(|extent| shaping.value(extent));
     for (at, input) in pair.interface.inputs.iter_mut().enumerate() {
-        let Some(ty) = input.ty.scalar().filter(|ty| ty.is_integer() && input.role == Role::Scalar) else {
+        if input.role != Role::Scalar || !input.ty.scalar().is_some_and(Ty::is_integer) {
             continue;
-        };
+        }
         let (value, is_extent) = (ports[at].value, shaping.reads(input.param));
         let steers = (0..2).any(|side| flows[side].steers(Node::Var(kernels[side].entry().params[at])));
         let is_given = options.gives_size(&input.name);
         if !steers && !is_extent && !is_given && value.is_none() {
             continue;
         }
-        let Least { value: least, skips_zero } =
-            least::of(&pair.reference, &flows[0], input.param, ty, is_extent);
+        let Least { value: least, skips_zero } = least::of(kernels, &flows, at, is_extent);
         input.role = Role::Size { least: value.map_or(least, |value| value.min(least)), value };
         if skips_zero && !is_given && value.is_none() {
             let size = pair.reference.program.mention(input.param, &input.loc);

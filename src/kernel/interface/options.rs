@@ -2,10 +2,11 @@
 //!
 //! A name in an option must mean something to at least one pair, or the command is refused.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
 use crate::c::{self, Unit};
-use crate::ir::{Expr, ExprKind, Loc, Program, Ty, VarId, edit};
+use crate::ir::{CompareOp, Expr, ExprKind, Loc, Program, Ty, VarId, edit};
 use crate::kernel::writes::written_inputs;
 use crate::options::Options;
 use crate::pair::{Input, Pair, Role};
@@ -32,8 +33,10 @@ pub fn builds(options: &Options, units: &[Unit]) -> Vec<Build> {
     };
     let mut builds: Vec<Build> = Vec::new();
     for request in &options.sizes {
-        let (mut macros, mut rest): (Vec<_>, Vec<_>) =
-            request.iter().cloned().partition(|(name, _)| known.contains_key(name));
+        let (mut macros, mut rest): (Vec<_>, Vec<_>) = request
+            .iter()
+            .map(|(name, value)| (dotted(name), *value))
+            .partition(|(name, _)| known.contains_key(name));
         // A name can be a macro in one file and a variable in the other.
         rest.extend(macros.iter().filter(|(name, _)| is_variable(name)).cloned());
         macros.sort();
@@ -112,9 +115,30 @@ fn assume(pair: &mut Pair, text: &str, macros: &Macros) -> Result<()> {
         }
         Some(_) => Ok(()),
         None => {
+            condition.conjuncts().into_iter().for_each(|part| admit(&mut pair.interface.inputs, part));
             pair.interface.assumptions.push(condition);
             Ok(())
         }
+    }
+}
+
+/// Starts the sweep of a size at a bound that is assumed for it, if that is lower than it would be.
+fn admit(inputs: &mut [Input], condition: &Expr) {
+    let ExprKind::Compare(op, a, b) = &condition.kind else { return };
+    let (op, mut size, bound) = if b.as_int().is_some() { (*op, a, b) } else { (op.mirrored(), b, a) };
+    while let ExprKind::Convert(inner) = &size.kind {
+        size = inner;
+    }
+    let lowest = match op {
+        CompareOp::Ge | CompareOp::Eq => bound.as_int(),
+        CompareOp::Gt => bound.as_int().map(|bound| bound + 1),
+        _ => None,
+    };
+    let lowest =
+        lowest.filter(|&lowest| size.ty.wrap(lowest) == lowest).and_then(|lowest| i64::try_from(lowest).ok());
+    let input = inputs.iter_mut().find(|input| size.as_var() == Some(input.param));
+    if let (Some(Input { role: Role::Size { least, .. }, .. }), Some(lowest)) = (input, lowest) {
+        *least = lowest.min(*least);
     }
 }
 
@@ -125,7 +149,7 @@ fn range(pair: &mut Pair, text: &str, macros: &Macros) -> Result<()> {
     };
     let holds_integers = |input: &Input| input.ty.dimensions().1.scalar().is_some_and(Ty::is_integer);
     let inputs = &pair.interface.inputs;
-    let Some(at) = inputs.iter().position(|input| input.name == name && holds_integers(input)) else {
+    let Some(at) = inputs.iter().position(|input| input.name == dotted(name) && holds_integers(input)) else {
         let known = names(inputs.iter().filter(|input| holds_integers(input)).map(|input| &input.name));
         let finding = usage(format!("--range names `{name}`, which is not an integer input of the kernel"));
         return Err(finding.note(format!("its integer inputs are: {known}")).refuse());
@@ -168,7 +192,14 @@ fn on_sizes(pair: &mut Pair, option: &str, text: &str, macros: &Macros) -> Resul
         scope.push((name.clone(), var));
     }
     let known = format!("{option} can mention: {}", names(scope.iter().map(|(name, _)| name)));
-    let mut expr = c::expression(text, &program, &scope).map_err(|stop| match stop {
+    // A field is an input by itself, so it is given a name that C can read. The longest goes first.
+    let mut spelled = dotted(text);
+    scope.sort_by_key(|(name, _)| Reverse(name.len()));
+    for (name, var) in scope.iter_mut().filter(|(name, _)| name.contains('.')) {
+        let plain = format!("__field{}_", var.0);
+        spelled = spelled.replace(&std::mem::replace(name, plain.clone()), &plain);
+    }
+    let mut expr = c::expression(&spelled, &program, &scope).map_err(|stop| match stop {
         Stop::Refused(finding) => {
             usage(format!("in {option} '{text}': {}", finding.message)).note(&known).refuse()
         }
@@ -193,22 +224,32 @@ fn outputs(options: &Options, pairs: &mut [Pair]) -> Result<()> {
     let inputs = pairs.iter().flat_map(|pair| &pair.interface.inputs);
     let arrays: Vec<&String> =
         inputs.filter(|input| matches!(input.role, Role::Array { .. })).map(|input| &input.name).collect();
-    if let Some(name) = options.outputs.iter().find(|name| !arrays.contains(name)) {
+    if let Some(name) = options.outputs.iter().find(|name| !arrays.contains(&&dotted(name))) {
         let finding =
             usage(format!("--outputs names `{name}`, which is not an array or result of the kernel"));
         return Err(finding.note(format!("it can name: {}", names(arrays.into_iter()))).refuse());
     }
+    // A struct stands for the arrays that its fields point to as well.
+    let is_named = |input: &Input| {
+        let covers = |name: &String| {
+            input
+                .name
+                .strip_prefix(&dotted(name))
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        options.outputs.iter().any(covers)
+    };
     // A region that writes none of the names prepares data for one that does, so it keeps its own outputs.
     let several = pairs.len() > 1;
     for pair in pairs {
         let written = written_inputs(&pair.reference);
         let inputs = &mut pair.interface.inputs;
-        if several && !written.iter().any(|&at| options.outputs.contains(&inputs[at].name)) {
+        if several && !written.iter().any(|&at| is_named(&inputs[at])) {
             continue;
         }
         for input in inputs {
-            if let Role::Array { output } = &mut input.role {
-                *output = options.outputs.contains(&input.name);
+            if let Role::Array { .. } = input.role {
+                input.role = Role::Array { output: is_named(input) };
             }
         }
         pair.scope.push(format!("only these results are compared: {}", options.outputs.join(", ")));
@@ -235,6 +276,11 @@ fn constants(inputs: &[Input], build: &Build, macros: &Macros) -> Option<String>
     fixed.extend(shown);
     let (name, _) = fixed.first()?.clone();
     Some(format!("at the constants {}; change them with --size {name}=...", Sizes(fixed)))
+}
+
+/// A field is named `p.n`, whether or not `p` is a pointer.
+fn dotted(text: &str) -> String {
+    text.replace("->", ".")
 }
 
 fn usage(message: String) -> Finding {

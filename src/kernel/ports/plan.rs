@@ -264,7 +264,12 @@ impl<'a> Planner<'a> {
         let starts =
             group.0.map(|outer| outer.filter(|outer| outer.local)?.value().filter(is_literal).cloned());
         let port = Port::new(&var.name, vars, var.declared.clone(), passing, &var.loc);
-        self.plan.ports.push(Port { output: output || pointer, value, starts, ..port });
+        self.plan.ports.push(Port {
+            output: output || pointer || holds_pointers(&var.declared),
+            value,
+            starts,
+            ..port
+        });
         Ok(())
     }
 
@@ -368,4 +373,12 @@ fn is_only_swapped(subject: &Subject, outer: &Outer) -> bool {
         .into_iter()
         .any(|id| pointers.iter().any(|var| Uses::of(&program.function(id).body).stored.contains(var)));
     matches!(program.var(outer.var).declared, Type::Pointer(_)) && !elsewhere
+}
+
+/// What is written through a pointer in an object is a result, even if the object itself is only read.
+fn holds_pointers(ty: &Type) -> bool {
+    match ty.dimensions().1 {
+        Type::Record(record) => record.fields.iter().any(|field| holds_pointers(&field.ty)),
+        element => matches!(element, Type::Pointer(_)),
+    }
 }

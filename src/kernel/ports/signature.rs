@@ -154,7 +154,7 @@ fn too_few(subjects: &[Subject; 2]) -> Stop {
 
 fn parameter(program: &Program, var: VarId, vars: [Option<VarId>; 2]) -> Port {
     let var = program.var(var);
-    let output = var.ty() == Ty::Pointer && !matches!(var.declared, Type::Record(_)) && vars[0].is_some();
+    let output = var.ty() == Ty::Pointer && vars[0].is_some();
     let port = Port::new(&var.name, vars, var.declared.clone(), Passing::Value, &var.loc);
     Port { output, is_parameter: true, ..port }
 }

@@ -8,8 +8,8 @@ use std::collections::{BTreeSet, HashMap};
 use super::formula;
 use crate::ir::edit::{self, declare};
 use crate::ir::{
-    Block, Callee, Construct, Expr, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Uses, VarId, holds,
-    walk,
+    Block, Callee, Construct, Expr, FunctionId, Loc, Program, Stmt, StmtKind, Storage, Ty, Uses, VarId,
+    holds, walk,
 };
 use crate::kernel::program::reduced;
 
@@ -181,7 +181,15 @@ impl Helper {
                 block.push(Stmt::new(StmtKind::Assign(names[param], arg.clone()), loc));
             }
         }
-        edit::rewrite(&mut body, &mut edit::substitute(&values));
+        let mut substitute = edit::substitute(&values);
+        edit::rewrite(&mut body, &mut |expr| {
+            // A finding about `*p` belongs where the helper writes that, not at the argument.
+            let own = expr.loc.clone();
+            substitute(expr);
+            if expr.ty == Ty::Pointer {
+                expr.loc = own;
+            }
+        });
         edit::unlist(&mut body, &|var| values.contains_key(&var));
         for &var in names.values() {
             for extent in program.var_mut(var).declared.extents_mut() {

@@ -11,6 +11,14 @@
 // verdict: verified
 // run: check % % --function scale=scale_downward
 // verdict: verified
+// run: check % --function padded=unpadded_shortcut
+// verdict: wrong
+// says: pad=0
+// run: check % --function count=peeled
+// verdict: verified
+// run: check % --function count=peeled --assume 'n >= 0'
+// verdict: wrong
+// says: n=0
 void axpy(int n, const double *x, int incx, double *y, int incy) {
   if (n <= 0) return;
   int ix = 0, iy = 0;
@@ -49,4 +57,24 @@ void scale(int n, double *x, int step) {
 
 void scale_downward(int n, double *x, int step) {
   for (int i = n - 1; i >= 0; i--) x[i * step] *= 2;
+}
+
+void padded(int n, int pad, const double x[n], double *y) {
+  for (int i = 0; i < n + 2 * pad; i++) y[i] = i - pad >= 0 && i - pad < n ? 2 * x[i - pad] : 0;
+}
+
+void unpadded_shortcut(int n, int pad, const double x[n], double *y) {
+  if (pad == 0)
+    for (int i = 0; i < n; i++) y[i] = x[i];
+  else
+    padded(n, pad, x, y);
+}
+
+void count(int n, double x[8]) {
+  for (int i = 0; i < n; i++) x[0] *= 2;
+}
+
+void peeled(int n, double x[8]) {
+  x[0] *= 2;
+  for (int i = 1; i < n; i++) x[0] *= 2;
 }

@@ -1,6 +1,7 @@
 // run: check % % --function plain=never_cleared
 // verdict: wrong
 // says: this is a second call
+// says: return sum[0];
 // run: check % % --function plain=cleared_first
 // verdict: verified
 // run: check % % --function plain=cleared_last
