@@ -65,6 +65,8 @@ typedef struct {
   int open;  /* its extent is what the reference touches: a bare pointer, or a row of one */
   int alive;
   int heap;
+  short alignment;   /* its start is sure to be a multiple of this, and of no more; 0 if it is taken as aligned */
+  char is_inspected; /* the program has seen its address as an integer */
   uint64_t identity; /* the same for an input, or a row, on both sides; else 0 */
   lc_ptr parent;     /* for a row, the cell that points to it */
   lc_ptr twin;       /* for the transformed side's inputs and rows, the reference's if that exists */
@@ -188,6 +190,10 @@ void *lc_export(lc_ptr p);
 unsigned long lc_as_integer(lc_ptr p);
 lc_ptr lc_as_pointer(unsigned long address);
 extern int lc_saw_misalignment;
+/* Notes how a new object is aligned, and returns it. */
+lc_ptr lc_aligned_to(int bytes, lc_ptr object);
+/* Faults if an access that must be aligned to `bytes` is not, or is so only by luck. */
+void lc_check_alignment(lc_ptr p, int bytes, int site);
 
 LC_INLINE lc_object *lc_object_of(lc_ptr p) { return &lc_objects[p >> LC_OFFSET_BITS]; }
 LC_INLINE long lc_offset(lc_ptr p) { return (long)(p & (2 * LC_BIAS - 1)) - LC_BIAS; }

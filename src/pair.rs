@@ -1,6 +1,6 @@
 //! Two programs brought to one calling convention, which is all that the engines know of them.
 
-use crate::ir::{Expr, Function, FunctionId, Loc, Program, Stmt, Type, VarId, holds};
+use crate::ir::{Expr, Function, FunctionId, Loc, Program, Stmt, StmtKind, Type, VarId, holds};
 use crate::verdict::{Finding, Sizes};
 
 /// What to compare: the entry of each kernel takes exactly the inputs of the interface.
@@ -117,6 +117,17 @@ impl Kernel {
 
     pub fn any_expr(&self, test: impl Fn(&Expr) -> bool) -> bool {
         self.any(|stmt| stmt.any_expr(&test))
+    }
+
+    /// The most bytes to which any access must be aligned.
+    pub fn needed_alignment(&self) -> Option<u64> {
+        let mut most = None;
+        self.walk(&mut |stmt| {
+            if let StmtKind::Aligned { bytes, .. } = stmt.kind {
+                most = most.max(Some(bytes));
+            }
+        });
+        most
     }
 
     /// A copy whose functions have empty bodies.

@@ -380,9 +380,42 @@ static unsigned long misalignment(lc_ptr p)
 unsigned long lc_as_integer(lc_ptr p)
 {
   unsigned long shift = misalignment(p);
+  __atomic_store_n(&lc_object_of(p)->is_inspected, 1, __ATOMIC_RELAXED);
   if (shift)
     __atomic_store_n(&lc_saw_misalignment, 1, __ATOMIC_RELAXED);
   return p + shift;
 }
 
 lc_ptr lc_as_pointer(unsigned long address) { return address - misalignment(address); }
+
+lc_ptr lc_aligned_to(int bytes, lc_ptr object)
+{
+  lc_object_of(object)->alignment = (short)bytes;
+  return object;
+}
+
+/* A program that has seen an address may have aligned it by hand, or may only have subtracted two pointers. And one
+ * that has found an array shifted may know that the arrays that it has not looked at are shifted alike. */
+void lc_check_alignment(lc_ptr p, int bytes, int site)
+{
+  const lc_object *object = lc_object_of(p);
+  long past = lc_offset(p) & (bytes - 1), shift = 0;
+  if (!past && (!object->alignment || object->alignment >= bytes || object->is_inspected))
+    return;
+  if (!object->alive || object - lc_objects < LC_FOREIGN_OBJECTS)
+    return;
+  if (object->input >= 0 && lc_saw_misalignment) {
+    shift = misalignment(p) % bytes;
+    past = (past + shift) % bytes;
+    if (!past || !object->is_inspected)
+      return;
+  }
+  lc_record("misaligned", site);
+  lc_record_text("array", object->origin->name);
+  lc_record_cell("cell", p);
+  lc_record_int("bytes", bytes);
+  lc_record_int("past", past);
+  lc_record_int("shift", shift);
+  lc_record_int("alignment", object->alignment);
+  lc_fail();
+}

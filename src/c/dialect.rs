@@ -115,7 +115,19 @@ impl<'a> Writer<'a> {
             "sync" if next != ";" => text,
             "cilk" if self.cilk5 => return Ok(1),
             "__extension__" | "_Nonnull" | "_Nullable" | "__cdecl" | "_Noreturn" => return Ok(1),
-            "__declspec" | "_Alignas" if next == "(" => return Ok(closing(tokens, 1) + 1),
+            "_Alignas" if next == "(" => return self.alignment(tokens),
+            "__declspec" if next == "(" => {
+                if tokens.get(2).is_some_and(|token| token.text == "align") {
+                    self.alignment(&tokens[2..])?;
+                }
+                return Ok(closing(tokens, 1) + 1);
+            }
+            // lang-c takes an attribute before the keyword, but not after it.
+            "struct" | "union" | "enum" if matches!(next, "__attribute__" | "__attribute") => {
+                let length = self.attributes(&tokens[1..])?;
+                self.write(&tokens[..1])?;
+                return Ok(1 + length);
+            }
             "__attribute__" | "__attribute" if next == "(" => return self.attributes(tokens),
             "asm" | "__asm" | "__asm__" => return Ok(self.assembly(tokens)),
             "__label__" => return Ok(tokens.iter().take_while(|token| token.text != ";").count()),
@@ -259,9 +271,35 @@ impl<'a> Writer<'a> {
                 self.write(&tokens[at..=last])?;
                 self.put("))", tokens[0].place);
                 self.last = before;
+            } else if last < end && tokens[at].text.trim_matches('_') == "aligned" {
+                self.alignment(&tokens[at..=last])?;
             }
             at = last + 1;
         }
+        Ok(end + 1)
+    }
+
+    /// Writes `WORD`, `WORD(bytes)` or `WORD(type)` as the attribute `aligned`. What may be either a type or a
+    /// number is taken as enough for any vector.
+    fn alignment(&mut self, tokens: &[Token<'a>]) -> Result<usize> {
+        let end = if tokens.get(1).is_some_and(|token| token.text == "(") { closing(tokens, 1) } else { 0 };
+        let (inside, place, before) = (tokens.get(2..end).unwrap_or_default(), tokens[0].place, self.last);
+        let is_plain =
+            |token: &Token| token.kind != Kind::Word || token.text == "sizeof" || is_specifier(token.text);
+        let (open, inside) = match inside {
+            [] => ("(16", inside),
+            [first, ..] if is_specifier(first.text) => ("_Alignof(", inside),
+            [of, _, ty @ .., _] if of.text.to_lowercase().contains("alignof") && ty.iter().all(is_plain) => {
+                ("_Alignof(", ty)
+            }
+            _ if inside.iter().all(is_plain) => ("(", inside),
+            _ => ("(64", &[][..]),
+        };
+        self.put(&format!("__attribute__((aligned({open}"), place);
+        self.last = "(";
+        self.write(inside)?;
+        self.put("))))", place);
+        self.last = before;
         Ok(end + 1)
     }
 

@@ -25,8 +25,18 @@ macro_rules! headers {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../include/", $name)))),*] };
 }
 
-const HEADERS: [(&str, &str); 6] =
-    headers!["omp.h", "immintrin.h", "tgmath.h", "cilk/cilk.h", "cilk/cilk_api.h", "cilk-lib.cilkh"];
+const HEADERS: [(&str, &str); 10] = headers![
+    "omp.h",
+    "immintrin.h",
+    "x86/lanes.h",
+    "x86/floating.h",
+    "x86/integer.h",
+    "x86/avx512.h",
+    "tgmath.h",
+    "cilk/cilk.h",
+    "cilk/cilk_api.h",
+    "cilk-lib.cilkh"
+];
 
 /// Further names of our headers.
 const ALIASES: [(&str, &[&str]); 2] = [

@@ -134,7 +134,9 @@ impl<'a> Tokens<'a> {
     }
 
     fn line(&mut self, line: &'a str, place: Place) -> Result<()> {
-        let shareable = if line.len() > LONG_LINE { shareable_groups(line) } else { Vec::new() };
+        // A line of a system header may hold several declarations, of which only some are kept.
+        let shares = line.len() > LONG_LINE && !self.files[place.file as usize].system;
+        let shareable = if shares { shareable_groups(line) } else { Vec::new() };
         let mut shareable = shareable.into_iter().peekable();
         let mut seen = HashMap::new();
         let mut lexer = Lexer::new(line);

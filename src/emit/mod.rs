@@ -101,6 +101,7 @@ pub struct Printer<'a> {
     loops: Vec<Option<String>>,
     last_line: Option<Loc>,
     names: usize,
+    needed_alignment: u64,
 }
 
 /// Prints one side of a pair: its functions, and `lc_call_ref` or `lc_call_opt`, which calls the entry with the
@@ -162,6 +163,7 @@ impl<'a> Printer<'a> {
             loops,
             last_line,
             names,
+            needed_alignment: kernel.needed_alignment().unwrap_or(1),
         }
     }
 

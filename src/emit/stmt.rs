@@ -45,14 +45,21 @@ impl Printer<'_> {
                 let args: Vec<_> = stmt.exprs().into_iter().cloned().collect();
                 format!("{name}({}, {});", self.arguments(weave, &args)?, self.site(&stmt.loc))
             }
-            StmtKind::Allocate { result, bytes, zeroed, element } => {
+            StmtKind::Allocate { result, bytes, zeroed, element, alignment } => {
                 let origin = self.heap_origin(*result, *element, &stmt.loc)?;
                 let block = format!(
                     "lc_allocate(&{origin}, {}, {})",
                     self.argument(weave, bytes)?,
                     u8::from(*zeroed)
                 );
-                self.assignment(*result, &block)
+                self.assignment(*result, &self.aligned_to(*alignment, block))
+            }
+            StmtKind::Aligned { address, bytes } => {
+                format!(
+                    "lc_check_alignment({}, {bytes}, {});",
+                    self.argument(weave, address)?,
+                    self.site(&stmt.loc)
+                )
             }
             StmtKind::Call { result, callee, args } => {
                 let call = self.call(weave, *result, callee, args, &stmt.loc)?;
@@ -94,9 +101,11 @@ impl Printer<'_> {
             StmtKind::Parallel(_, body) => return self.block(weave, body),
             StmtKind::Marker(_) => return Ok(()),
             StmtKind::Unsupported(what) => {
-                return Err(Finding::new("unsupported", format!("cannot follow {what}"))
-                    .at(&stmt.loc)
-                    .undecided());
+                let mut finding = Finding::new("unsupported", format!("cannot follow {what}")).at(&stmt.loc);
+                if what.starts_with("the intrinsic") {
+                    finding = finding.note("say what it computes: define it after the #include, as a macro or a plain C function");
+                }
+                return Err(finding.undecided());
             }
         };
         self.line(line);
@@ -178,7 +187,9 @@ impl Printer<'_> {
             };
             // What a static variable held in an earlier case has gone with that case.
             let old = if var.storage == Storage::Automatic { &name } else { "0" };
-            self.line(format!("{name} = lc_declare({old}, &{origin}, {extents});"));
+            let object =
+                self.aligned_to(Some(var.alignment), format!("lc_declare({old}, &{origin}, {extents})"));
+            self.line(format!("{name} = {object};"));
         } else if let Some(held) = weave.register(id) {
             self.line(format!("{name} = {};", held.unset));
         } else if self.flagged.contains(&id) {
@@ -187,6 +198,14 @@ impl Printer<'_> {
             self.line(format!("{name} = LC_GARBAGE;"));
         }
         Ok(())
+    }
+
+    /// A new object, with its alignment noted if the kernel needs any.
+    fn aligned_to(&self, alignment: Option<u64>, object: String) -> String {
+        match alignment.filter(|&bytes| bytes < self.needed_alignment) {
+            Some(bytes) => format!("lc_aligned_to({bytes}, {object})"),
+            None => object,
+        }
     }
 
     fn heap_origin(&mut self, result: VarId, element: Option<Ty>, loc: &Loc) -> Result<String> {

@@ -228,6 +228,19 @@ impl Expr {
         }
     }
 
+    /// The variable and the offset in it, if this address is constant and each subscript is not negative.
+    pub fn place(&self) -> Option<(VarId, i64)> {
+        match &self.kind {
+            ExprKind::Address(var) => Some((*var, 0)),
+            ExprKind::Index { base, index, stride } => {
+                let (var, offset) = base.place()?;
+                let step = index.as_int().filter(|&index| index >= 0)?.checked_mul(stride.as_int()?)?;
+                Some((var, offset.checked_add(step.try_into().ok()?)?))
+            }
+            _ => None,
+        }
+    }
+
     /// The value of an integer expression, given the registers. `None` if it depends on anything else, or
     /// divides by zero.
     pub fn evaluate(&self, register: &dyn Fn(VarId) -> Option<i128>) -> Option<i128> {

@@ -59,6 +59,8 @@ pub struct Var {
     pub declared: Type,
     pub home: Home,
     pub storage: Storage,
+    /// In memory, its address is sure to be a multiple of this.
+    pub alignment: u64,
     /// Made by us, so the name means nothing to the user.
     pub temporary: bool,
     pub loc: Loc,
@@ -133,6 +135,18 @@ impl Program {
         FunctionId(self.functions.len() as u32 - 1)
     }
 
+    /// Whether an address is a multiple of `bytes`, by its form alone.
+    pub fn is_aligned(&self, address: &Expr, bytes: u64) -> bool {
+        match &address.kind {
+            ExprKind::Address(var) => self.var(*var).alignment >= bytes,
+            ExprKind::Index { base, index, stride } => {
+                let step = index.as_int().unwrap_or(1) * stride.as_int().unwrap_or(1);
+                step % i128::from(bytes) == 0 && self.is_aligned(base, bytes)
+            }
+            _ => false,
+        }
+    }
+
     /// A new automatic register of our own.
     pub fn temporary(&mut self, name: &str, ty: Ty, loc: &Loc) -> VarId {
         self.add_var(Var {
@@ -140,6 +154,7 @@ impl Program {
             declared: Type::of(ty),
             home: Home::Register(ty),
             storage: Storage::Automatic,
+            alignment: ty.bytes(),
             temporary: true,
             loc: loc.clone(),
         })

@@ -43,8 +43,15 @@ pub enum StmtKind {
         bytes: Expr,
         zeroed: bool,
         element: Option<Ty>,
+        /// The block's address is sure to be a multiple of this, and of no more; `None` if that is not known.
+        alignment: Option<u64>,
     },
     Free(Expr),
+    /// The program crashes unless the address is a multiple of `bytes`. The access itself follows.
+    Aligned {
+        address: Expr,
+        bytes: u64,
+    },
     Call {
         result: Option<VarId>,
         callee: Callee,
@@ -120,6 +127,7 @@ macro_rules! exprs {
             StmtKind::Declare(_, extents) => extents.$iter().collect(),
             StmtKind::Assign(_, e) | StmtKind::Free(e) | StmtKind::If(e, ..) => vec![e],
             StmtKind::Allocate { bytes: e, .. } | StmtKind::Loop(Loop { condition: e, .. }) => vec![e],
+            StmtKind::Aligned { address, .. } => vec![address],
             StmtKind::Store { address, value } => vec![address, value],
             StmtKind::Copy { to, from: b, bytes } | StmtKind::Fill { to, byte: b, bytes } => {
                 vec![to, b, bytes]

@@ -56,6 +56,7 @@ impl Uses {
         match &stmt.kind {
             StmtKind::Declare(var, _) => drop(self.declared.insert(*var)),
             StmtKind::Store { .. } | StmtKind::Fill { .. } => self.access(rest.remove(0), true),
+            StmtKind::Aligned { .. } => self.access(rest.remove(0), false),
             StmtKind::Copy { .. } => {
                 self.access(rest.remove(0), true);
                 self.access(rest.remove(0), false);

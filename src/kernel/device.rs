@@ -239,8 +239,13 @@ impl Effect {
         };
         let mut allocate = |before: &mut Block, after: &mut Block| {
             let result = program.temporary("device", Ty::Pointer, loc);
-            let allocation =
-                StmtKind::Allocate { result, bytes: bytes.clone(), zeroed: false, element: None };
+            let allocation = StmtKind::Allocate {
+                result,
+                bytes: bytes.clone(),
+                zeroed: false,
+                element: None,
+                alignment: None,
+            };
             before.extend([declare(program, result), Stmt::new(allocation, loc)]);
             after.push(Stmt::new(StmtKind::Free(program.mention(result, loc)), loc));
             program.mention(result, loc)

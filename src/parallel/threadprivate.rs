@@ -82,6 +82,7 @@ impl Expander {
         let make = vec![
             Stmt::new(
                 StmtKind::Allocate {
+                    alignment: None,
                     result: copy,
                     bytes: bytes.clone(),
                     zeroed: false,

@@ -103,6 +103,9 @@ fn assumptions(session: &Session, pair: &Pair, engine: &str) -> Vec<String> {
         scope.push(format!("functions with no body are taken as pure: {}", Vec::from_iter(pure).join(", ")));
     }
     if engine != "races" {
+        if let Some(bytes) = pair.transformed.needed_alignment() {
+            scope.push(format!("the caller's arrays are taken to start on multiples of {bytes} bytes, unless the code tests that"));
+        }
         let math = match session.options.math {
             Math::Strict => "floating-point + and * are taken to commute, and nothing more (--math strict)",
             Math::Real => {

@@ -108,7 +108,7 @@ fn check_writes(session: &Session, pair: &Pair) -> Result<()> {
 }
 
 /// Whether the kernel can go wrong in ways that dataflow does not show, so that a proof needs `check` beside it:
-/// by a division that traps, a deadlock, or an access to the original of a private copy.
+/// by a division that traps, a misaligned access, a deadlock, or an access to the original of a private copy.
 fn has_unmodelled_faults(kernel: &Kernel) -> bool {
     let may_divide_by_zero = |expr: &Expr| match &expr.kind {
         ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, by) => {
@@ -127,7 +127,7 @@ fn has_unmodelled_faults(kernel: &Kernel) -> bool {
             directive.constructs != [Construct::Parallel, Construct::For]
                 || !directive.clauses.iter().all(is_plain)
         }
-        _ => false,
+        kind => matches!(kind, StmtKind::Aligned { .. }),
     }) || kernel.any_expr(may_divide_by_zero)
 }
 
@@ -221,6 +221,9 @@ impl Search<'_> {
         let sizes = self.problem.coverage().map(|condition| format!("proved for all sizes with {condition}"));
         verdict.scope.extend(sizes);
         verdict.scope.push("sizes are taken as unbounded integers".to_owned());
+        if self.pair.transformed.needed_alignment().is_some() {
+            verdict.scope.push("alignment is not proved: a sweep of sizes found no fault in it".to_owned());
+        }
         verdict
     }
 }

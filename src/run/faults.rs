@@ -16,6 +16,10 @@ pub fn fault(record: &Record, sites: &Sites) -> (Status, Finding) {
             label = format!("this is {}", record.text("cell"));
             out_of_bounds(record)
         }
+        "misaligned" => {
+            label = format!("this starts at {}", record.text("cell"));
+            misaligned(record)
+        }
         "dead-object" => Finding::new("out-of-bounds", format!("`{array}` is used after its life has ended")),
         "wild-pointer" => {
             Finding::new("out-of-bounds", "an access goes through a pointer that points into no object")
@@ -81,4 +85,23 @@ fn out_of_bounds(record: &Record) -> Finding {
     Finding { evidence, ..finding }
         .note(format!("the reference touches {touched}"))
         .note(format!("if the caller's array is longer than that, give `{array}` an extent in the reference"))
+}
+
+fn misaligned(record: &Record) -> Finding {
+    let (array, cell, bytes) = (record.text("array"), record.text("cell"), record.int("bytes"));
+    let finding = Finding::new(
+        "misaligned",
+        format!("an access to `{array}` must be aligned to {bytes} bytes, and is not"),
+    );
+    match (record.int("past"), record.int("shift")) {
+        (0, _) => finding
+            .note(format!("`{array}` is only sure to be aligned to {} bytes", record.int("alignment")))
+            .note(format!("declare it _Alignas({bytes}), allocate it with aligned_alloc, or use the unaligned access")),
+        (past, 0) => finding
+            .note(format!("if `{array}` starts on a boundary, {cell} is {past} bytes past one"))
+            .note("use the unaligned access, or say which sizes the program is meant for, as in --assume 'n % 8 == 0'"),
+        (past, shift) => finding
+            .note(format!("if `{array}` starts {shift} bytes past a boundary, {cell} is {past} bytes past one"))
+            .note("the program looks at the address, but does not reach an aligned one"),
+    }
 }

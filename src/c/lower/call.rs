@@ -175,8 +175,11 @@ impl<'a> Lower<'a> {
                 None => argument.clone(),
             };
             match argument.form {
-                Form::Lanes(_) => Ok(self.spill(argument)?.exprs()[0].clone()),
-                Form::Memory(address) if argument.ty.is_aggregate() => Ok(address),
+                Form::Bytes(_) => Ok(self.spill(argument)?.exprs()[0].clone()),
+                Form::Memory(address) if argument.ty.is_aggregate() => {
+                    self.require_alignment(&address, &argument.ty);
+                    Ok(address)
+                }
                 _ if at < wanted => Ok(self.read(argument)?.expr),
                 _ => Ok(promote_argument(self.read(argument)?.expr)),
             }
@@ -198,6 +201,7 @@ impl<'a> Lower<'a> {
             _ if site.used && ty.scalar().is_some() => self.scratch(&ty, false, loc),
             _ => Operand::void(loc),
         };
+        self.note_result(&callee, value.exprs());
         args.splice(0..0, value.exprs().iter().cloned());
         let result = if let Form::Register(id) = value.form { Some(id) } else { None };
         self.emit(StmtKind::Call { result, callee, args }, loc);
@@ -259,7 +263,10 @@ impl<'a> Lower<'a> {
             _ => None,
         };
         match only {
-            Some(Statement::Return(Some(value))) => self.operand(value).and_then(|value| self.rvalue(value)),
+            Some(Statement::Return(Some(value))) => {
+                let (ty, value) = (self.specified(&function.specifiers)?.ty, self.operand(value)?);
+                self.convert(value, &ty).and_then(|value| self.rvalue(value))
+            }
             Some(Statement::Expression(Some(effect))) => {
                 self.effect(effect).map(|()| Operand::void(&site.loc))
             }

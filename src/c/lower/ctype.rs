@@ -12,6 +12,8 @@ pub struct CType {
     pub shape: Shape,
     pub constant: bool,
     pub atomic: bool,
+    /// From an attribute or `_Alignas`.
+    pub aligned: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -66,9 +68,19 @@ pub struct Member {
     pub ty: CType,
 }
 
+impl RecordType {
+    /// Raises its alignment, and its size to a multiple of that.
+    pub fn align(&mut self, bytes: u64) {
+        self.alignment = self.alignment.max(bytes);
+        if let Some(layout) = self.layout.as_mut().and_then(Arc::get_mut) {
+            layout.bytes = layout.bytes.next_multiple_of(bytes);
+        }
+    }
+}
+
 impl From<Shape> for CType {
     fn from(shape: Shape) -> CType {
-        CType { shape, constant: false, atomic: false }
+        CType { shape, constant: false, atomic: false, aligned: None }
     }
 }
 
@@ -195,14 +207,22 @@ impl CType {
         Some(Expr::long(bytes as i64, loc))
     }
 
+    /// Only that of a vector can be lowered, which is how its unaligned accesses are written.
     pub fn alignment(&self, records: &[RecordType]) -> u64 {
-        match self.element().shape {
-            Shape::Arithmetic(Ty::Complex(precision)) => Ty::Float(precision).bytes(),
+        let natural = match &self.shape {
+            Shape::Arithmetic(Ty::Complex(precision)) => Ty::Float(*precision).bytes(),
             Shape::Arithmetic(ty) => ty.bytes(),
-            Shape::Vector(lane, lanes) => lane.bytes() * lanes as u64,
-            Shape::Record(id) => records[id].alignment,
+            Shape::Vector(lane, lanes) => self.aligned.unwrap_or(lane.bytes() * *lanes as u64),
+            Shape::Array(element, _) => element.alignment(records),
+            Shape::Record(id) => records[*id].alignment,
             _ => 8,
-        }
+        };
+        natural.max(self.aligned.unwrap_or(1))
+    }
+
+    /// The ABI aligns every array variable that could hold a vector to 16 bytes.
+    pub fn variable_alignment(&self, records: &[RecordType]) -> u64 {
+        self.alignment(records).max(if let Shape::Array(..) = self.shape { 16 } else { 1 })
     }
 }
 

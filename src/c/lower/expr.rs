@@ -11,7 +11,7 @@ use super::operand::{Form, Operand, Value};
 use super::syntax::{assigns, declared_name, is_void, marked};
 use super::{Fault, Lower, Lowered, Symbol, invalid, literal, unsupported};
 use crate::c::dialect::{AGAIN, GROUP};
-use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Ty};
+use crate::ir::{BinaryOp, Expr, ExprKind, Loc, StmtKind, Ty};
 
 impl<'a> Lower<'a> {
     pub(super) fn operand(&mut self, expression: &'a Node<Expression>) -> Lowered<Operand> {
@@ -35,7 +35,7 @@ impl<'a> Lower<'a> {
         for expression in expressions {
             let start = self.out.len();
             operands.push(self.operand(expression)?);
-            if self.out.len() > start {
+            if self.out[start..].iter().any(|stmt| !matches!(stmt.kind, StmtKind::Aligned { .. })) {
                 if let Some((earlier, end)) = exposed {
                     operands[earlier] = self.snapshot_at(operands[earlier].clone(), end)?;
                 }
@@ -151,7 +151,7 @@ impl<'a> Lower<'a> {
                 self.note_constant(name, &value);
                 Ok(value)
             }
-            Some(Symbol::Value(value @ Operand { form: Form::Lanes(_), .. })) => Ok(value),
+            Some(Symbol::Value(value @ Operand { form: Form::Bytes(_), .. })) => Ok(value),
             Some(Symbol::Value(value)) => self.charge(value.size(), span).map(|()| value),
             Some(Symbol::Function(declared)) => Ok(match self.body_of(name) {
                 Some(id) => {
@@ -189,9 +189,9 @@ impl<'a> Lower<'a> {
         let Some(&group) = self.facts.groups.get(number) else {
             return unsupported("a reserved name", &self.loc(span));
         };
-        let before = (self.out.len(), self.deferred.len());
+        let before = (self.out.len(), self.deferred.len(), self.vectors.placed_reads);
         let operand = self.operand(group)?;
-        if before == (self.out.len(), self.deferred.len()) {
+        if before == (self.out.len(), self.deferred.len(), self.vectors.placed_reads) {
             self.scope().groups.insert(number, (operand.clone(), operand.size()));
         }
         Ok(operand)

@@ -10,11 +10,13 @@ use lang_c::span::{Node, Span};
 use lang_c::visit::{self, Visit};
 
 use super::syntax::{allocated_variable, assigns, marked, name_of, own_parameters};
-use crate::c::dialect::GROUP;
+use crate::c::dialect::{GROUP, PRAGMA};
 
 #[derive(Default)]
 pub struct Facts<'a> {
     pub addressed: HashSet<usize>,
+    /// Named in a pragma, or subscripted in something that is assigned or has its address taken.
+    pub exposed: HashSet<usize>,
     /// The offset of the last assignment to each variable, other than its initialiser.
     changed: HashMap<usize, usize>,
     /// By the digits that end their names.
@@ -43,7 +45,15 @@ impl<'a> Facts<'a> {
         self.scopes.last_mut().map(|scope| scope.insert(&identifier.node.name, identifier.span.start));
     }
 
+    fn expose(&mut self, mut part: &Node<Expression>) {
+        while let Expression::BinaryOperator(subscript) = &part.node {
+            part = &subscript.node.lhs;
+            self.exposed.extend(name_of(part).and_then(|name| self.resolve(name)));
+        }
+    }
+
     fn change(&mut self, target: &'a Node<Expression>) {
+        self.expose(target);
         let Some(name) = name_of(target) else { return };
         match self.resolve(name) {
             Some(variable) => drop(self.changed.insert(variable, target.span.start)),
@@ -105,6 +115,7 @@ impl<'a> Visit<'a> for Facts<'a> {
         match expression {
             Expression::UnaryOperator(unary) => match unary.node.operator.node {
                 UnaryOperator::Address => {
+                    self.expose(&unary.node.operand);
                     self.addressed.extend(name_of(&unary.node.operand).and_then(|name| self.resolve(name)));
                 }
                 UnaryOperator::Indirection | UnaryOperator::Plus | UnaryOperator::Minus => {}
@@ -118,6 +129,11 @@ impl<'a> Visit<'a> for Facts<'a> {
                 if let Some(number) = marked(&parts[0], GROUP) {
                     self.groups.extend(parts.get(1).map(|group| (number, group)));
                 }
+            }
+            Expression::Call(call) if name_of(&call.node.callee) == Some(PRAGMA) => {
+                let named =
+                    call.node.arguments.iter().filter_map(|argument| self.resolve(name_of(argument)?));
+                self.exposed.extend(named.collect::<Vec<_>>());
             }
             Expression::Call(call) => {
                 if let Some(pointer) = allocated_variable(&call.node) {

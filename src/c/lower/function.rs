@@ -171,7 +171,8 @@ impl<'a> Lower<'a> {
             );
             self.out.push(declare(&self.program, id));
             let passed = if ty.is_aggregate() {
-                Operand::memory(expr, ty.clone())
+                // The caller has seen to its alignment.
+                Operand::memory(expr, CType { aligned: Some(1), ..ty.clone() })
             } else {
                 Value { expr, ty: ty.clone() }.into()
             };

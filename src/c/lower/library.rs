@@ -3,7 +3,7 @@
 use lang_c::ast::CallExpression;
 
 use super::ctype::{CType, common, precision};
-use super::operand::{Operand, Value};
+use super::operand::{Form, Operand, Value};
 use super::syntax::allocated_variable;
 use super::{Lower, Lowered, literal, unsupported};
 use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Precision, Pure, StmtKind, Ty};
@@ -53,6 +53,9 @@ const IMPURE: &str = "rand random drand48 lrand48 mrand48 arc4random clock time 
     getpid sched_yield sched_getcpu fegetround fesetround feclearexcept fetestexcept alarm raise pause close dup \
     srand srandom srand48 printf fprintf puts fflush perror atoi atol strlen strcmp";
 
+/// What the ABI promises of `malloc`.
+const MALLOC_ALIGNMENT: u64 = 16;
+
 /// Whether a function with no body is known by its name to be one of the C library's, and impure.
 pub fn is_impure(name: &str) -> bool {
     listed(IMPURE, name) || ["omp_", "pthread_", "__cilkrts_"].iter().any(|prefix| name.starts_with(prefix))
@@ -68,6 +71,18 @@ pub fn apply(name: &str, precision: Precision, arguments: Vec<Expr>, loc: &Loc) 
     let name = format!("{name}{suffix}");
     let result = signature(&name).expect("the caller names a function in the table")[0];
     Expr::new(ExprKind::Apply(Pure::Library(name.into()), arguments), result, loc)
+}
+
+/// Not zero if the sign of a floating-point number is negative.
+pub fn sign_bit(value: Expr) -> Expr {
+    let loc = value.loc.clone();
+    Expr::new(ExprKind::Apply(Pure::Library("__builtin_signbit".into()), vec![value]), Ty::INT, &loc)
+}
+
+/// The alignment of a block for which this is asked, if it is a constant.
+fn block_alignment(asked: &Operand) -> Option<u64> {
+    let Form::Value(asked) = &asked.form else { return None };
+    Some(u64::try_from(literal::fold(asked)?).ok()?.max(MALLOC_ALIGNMENT))
 }
 
 /// The types of the result and the parameters of a pure function.
@@ -115,13 +130,13 @@ impl<'a> Lower<'a> {
                     Some(variable) => self.operand(variable)?,
                     None => self.operand(pointer).and_then(|pointer| self.dereference(pointer, loc))?,
                 };
-                self.effect(alignment)?;
+                let alignment = self.operand(alignment).map(|asked| block_alignment(&asked))?;
                 let bytes = self.operand(bytes).and_then(|bytes| self.scalar_as(bytes, &Ty::LONG.into()))?;
-                let block = self.allocate(bytes, false, loc);
+                let block = self.allocate(bytes, false, alignment, loc);
                 self.store(&place, block, loc)?;
                 Expr::int(0, Ty::INT, loc).into()
             }
-            _ => return Ok(None),
+            _ => return self.lanewise(name, call, loc),
         }))
     }
 
@@ -155,14 +170,22 @@ impl<'a> Lower<'a> {
             | ("aligned_alloc" | "memalign", [_, bytes])
             | ("_mm_malloc", [bytes, _]) => {
                 let bytes = self.scalar_as(bytes.clone(), &Ty::LONG.into())?;
-                return Ok(Some(self.allocate(bytes, false, loc)));
+                let alignment = match name {
+                    "aligned_alloc" | "memalign" => block_alignment(&arguments[0]),
+                    "_mm_malloc" => block_alignment(&arguments[1]),
+                    _ => (name != "valloc").then_some(MALLOC_ALIGNMENT),
+                };
+                return Ok(Some(self.allocate(bytes, false, alignment, loc)));
             }
             ("calloc", [_, _]) => {
                 let [count, each] = self.fixed(arguments, [Ty::LONG; 2])?;
-                return Ok(Some(self.allocate(Expr::binary(BinaryOp::Mul, count, each), true, loc)));
+                let bytes = Expr::binary(BinaryOp::Mul, count, each);
+                return Ok(Some(self.allocate(bytes, true, Some(MALLOC_ALIGNMENT), loc)));
             }
             ("realloc", [_, _]) => match self.fixed(arguments, [POINTER, Ty::LONG])? {
-                [old, bytes] if old.as_int() == Some(0) => return Ok(Some(self.allocate(bytes, false, loc))),
+                [old, bytes] if old.as_int() == Some(0) => {
+                    return Ok(Some(self.allocate(bytes, false, Some(MALLOC_ALIGNMENT), loc)));
+                }
                 _ => return unsupported("a call of `realloc`", loc),
             },
             ("free" | "_mm_free", [block]) => StmtKind::Free(self.scalar_as(block.clone(), &POINTER.into())?),
@@ -235,9 +258,9 @@ impl<'a> Lower<'a> {
         }))
     }
 
-    fn allocate(&mut self, bytes: Expr, zeroed: bool, loc: &Loc) -> Operand {
+    fn allocate(&mut self, bytes: Expr, zeroed: bool, alignment: Option<u64>, loc: &Loc) -> Operand {
         let result = self.temporary(Ty::Pointer, loc);
-        self.emit(StmtKind::Allocate { result, bytes, zeroed, element: None }, loc);
+        self.emit(StmtKind::Allocate { result, bytes, zeroed, element: None, alignment }, loc);
         Value { expr: self.program.mention(result, loc), ty: CType::from(Ty::Pointer) }.into()
     }
 

@@ -26,7 +26,7 @@ pub struct Linker<'a> {
     statics: Vec<VarId>,
     defined: HashSet<VarId>,
     initialized: HashSet<VarId>,
-    initializers: Block,
+    pub initializers: Block,
     /// The offset of the name that declares each register.
     pub offsets: HashMap<VarId, usize>,
     pub sizes: &'a [(String, i64)],
@@ -82,7 +82,7 @@ impl<'a> Lower<'a> {
     pub(super) fn declare_function(&mut self, name: &'a Node<Identifier>, ty: &CType) {
         let mut declared = Declared { ty: ty.clone(), in_library: self.tree.in_system_header(name.span) };
         match self.lookup(&name.node.name) {
-            Some(Symbol::Intrinsic(_)) => return,
+            Some(Symbol::Intrinsic(_)) if self.body_of(&name.node.name).is_none() => return,
             Some(Symbol::Function(earlier)) => {
                 declared.in_library |= earlier.in_library;
                 if matches!(&ty.shape, Shape::Function(signature) if signature.parameters.is_none()) {

@@ -64,7 +64,8 @@ pub fn fold(expr: &Expr) -> Option<i128> {
     expr.evaluate(&|_| None)
 }
 
-fn real(expr: &Expr) -> Option<f64> {
+/// The value of a constant floating-point expression.
+pub fn real(expr: &Expr) -> Option<f64> {
     let value = match &expr.kind {
         ExprKind::Float(literal) => literal.value(),
         ExprKind::Convert(operand) if operand.ty.is_integer() => operand.evaluate(&|_| None)? as f64,

@@ -8,6 +8,8 @@
 
 mod assign;
 mod atomic;
+mod bitwise;
+mod bytes;
 mod call;
 mod clause;
 mod ctype;
@@ -18,6 +20,7 @@ mod file;
 mod function;
 mod initialize;
 mod jumps;
+mod lanewise;
 mod library;
 mod link;
 mod literal;
@@ -25,6 +28,7 @@ mod operand;
 mod operator;
 mod pragma;
 mod stmt;
+mod storage;
 mod syntax;
 mod types;
 mod vector;
@@ -55,6 +59,7 @@ struct Lower<'a> {
     program: Program,
     linker: Linker<'a>,
     records: Vec<RecordType>,
+    vectors: storage::Vectors,
     scopes: Vec<Scope<'a>>,
     frame: Frame<'a>,
     /// The block being written.
@@ -163,6 +168,7 @@ impl<'a> Lower<'a> {
             program,
             linker: Linker::default(),
             records: Vec::new(),
+            vectors: storage::Vectors::default(),
             scopes: vec![Scope::default()],
             frame: Frame::default(),
             out: Block::new(),
@@ -269,9 +275,11 @@ impl<'a> Lower<'a> {
             declared: ty.declared(&self.records),
             home: register.map_or(Home::Memory, Home::Register),
             storage,
+            alignment: ty.variable_alignment(&self.records),
             temporary: false,
             loc: loc.clone(),
         });
+        self.vectors.declare(id, ty);
         self.linker.unit.constants.extend(ty.element().constant.then_some(id));
         id
     }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::bytes::{Byte, runs};
 use super::ctype::{CType, Shape};
 use super::{Lower, Lowered, invalid, unsupported};
 use crate::ir::edit::declare;
@@ -24,7 +25,7 @@ pub enum Form {
     /// At this address. The value of a struct has this form too, and so has a function.
     Memory(Expr),
     /// The value of a vector.
-    Lanes(Vec<Expr>),
+    Bytes(Vec<Byte>),
     /// A function with no body, which has no address.
     External(Rc<str>),
 }
@@ -74,13 +75,15 @@ impl Operand {
     pub fn exprs(&self) -> &[Expr] {
         match &self.form {
             Form::Value(expr) | Form::Memory(expr) => std::slice::from_ref(expr),
-            Form::Lanes(lanes) => lanes,
             _ => &[],
         }
     }
 
     pub fn size(&self) -> usize {
-        self.exprs().iter().map(Expr::size).sum()
+        match &self.form {
+            Form::Bytes(bytes) => runs(bytes).map(|run| run[0].source.expr().size()).sum(),
+            _ => self.exprs().iter().map(Expr::size).sum(),
+        }
     }
 }
 
@@ -126,7 +129,7 @@ impl Lower<'_> {
             Shape::Void | Shape::Record(_) => Ok(operand),
             Shape::Vector(..) => {
                 let (ty, loc) = (operand.ty.unqualified(), operand.loc.clone());
-                Ok(Operand { form: Form::Lanes(self.lanes(operand)?), ty, loc })
+                Ok(Operand { form: Form::Bytes(self.vector_bytes(operand)?), ty, loc })
             }
             _ => Ok(self.read(operand)?.into()),
         }
@@ -137,7 +140,9 @@ impl Lower<'_> {
         let Operand { form, ty, loc } = self.rvalue(operand)?;
         let form = match form {
             Form::Value(expr) => Form::Value(self.keep(expr)),
-            Form::Lanes(lanes) => Form::Lanes(lanes.into_iter().map(|lane| self.keep(lane)).collect()),
+            Form::Bytes(bytes) if let Shape::Vector(lane, _) = ty.shape => {
+                Form::Bytes(self.keep_bytes(&bytes, lane, &loc))
+            }
             Form::Memory(_) if ty.is_aggregate() => return self.spill(Operand { form, ty, loc }),
             other => other,
         };

@@ -76,7 +76,10 @@ impl<'a> Lower<'a> {
             Complement => Some(UnaryOp::Complement),
         };
         if let Shape::Vector(..) = operand.ty.shape {
-            return self.map_lanes(operand, |lane| arithmetic_unary(op, lane));
+            return match op {
+                Some(UnaryOp::Complement) => self.complement_lanes(operand),
+                _ => self.map_lanes(operand, |lane| arithmetic_unary(op, lane)),
+            };
         }
         Ok(arithmetic_unary(op, self.read(operand)?.expr)?.into())
     }

@@ -137,6 +137,12 @@ impl<'a> Lower<'a> {
             _ => arithmetic(&parts.types),
         };
         let ty = parts.attributes.iter().try_fold(ty, |ty, attribute| self.attributed(ty, attribute))?;
+        if let (Shape::Record(id), Some(bytes), Some(TypeSpecifier::Struct(record))) =
+            (&ty.shape, ty.aligned, parts.types.first().map(|first| &first.node))
+            && record.node.declarations.is_some()
+        {
+            self.records[*id].align(bytes);
+        }
         Ok(parts.qualifiers.iter().fold(ty, |ty, qualifier| qualify(ty, qualifier)))
     }
 
@@ -162,6 +168,12 @@ impl<'a> Lower<'a> {
             }
             ((name @ ("cleanup" | "alias"), _), _) => {
                 return unsupported(format!("the attribute `{name}`"), &self.loc(extension.span));
+            }
+            (("aligned", bytes), _) => {
+                let bytes = bytes.first().map_or(Ok(16), |bytes| self.constant(bytes))?;
+                let bytes =
+                    u64::try_from(bytes).ok().filter(|bytes| bytes.is_power_of_two() && *bytes < 1 << 28);
+                return Ok(CType { aligned: bytes.max(ty.aligned), ..ty });
             }
             (("constructor", _), _) => {
                 return undecidable("the attribute `constructor`", &self.loc(extension.span));
@@ -355,9 +367,10 @@ impl<'a> Lower<'a> {
 
 fn qualify(ty: CType, qualifier: &TypeQualifier) -> CType {
     match (qualifier, &ty.shape) {
-        (_, Shape::Array(element, extent)) => {
-            Shape::Array(qualify((**element).clone(), qualifier).into(), extent.clone()).into()
-        }
+        (_, Shape::Array(element, extent)) => CType {
+            shape: Shape::Array(qualify((**element).clone(), qualifier).into(), extent.clone()),
+            ..ty
+        },
         (TypeQualifier::Const, _) => CType { constant: true, ..ty },
         (TypeQualifier::Atomic, _) => CType { atomic: true, ..ty },
         _ => ty,

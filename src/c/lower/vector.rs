@@ -1,23 +1,46 @@
-//! GCC's vector types, lane by lane. A vector is stored as an array, and computed as a list of scalars.
+//! GCC's vector types, lane by lane. A vector is stored as an array (see `storage`), and its value is a list of
+//! [`Byte`]s.
 
 use lang_c::ast::{Initializer, InitializerListItem};
 use lang_c::span::Node;
 
+use super::bytes::{Byte, bytes_of, integer, mask, width};
 use super::ctype::{CType, Shape};
 use super::operand::{Form, Operand};
 use super::operator::{Operator, arithmetic};
 use super::{Lower, Lowered, invalid, literal, unsupported};
-use crate::ir::{Expr, ExprKind, Loc, StmtKind, Ty, UnaryOp};
+use crate::ir::{BinaryOp, Expr, Loc, Ty};
 
 impl<'a> Lower<'a> {
-    pub(super) fn lanes(&mut self, vector: Operand) -> Lowered<Vec<Expr>> {
-        match (&vector.form, &vector.ty.shape) {
-            (Form::Lanes(lanes), _) => Ok(lanes.clone()),
-            (_, &Shape::Vector(lane, count)) => (0..count as u64)
-                .map(|at| Ok(self.read(vector.part(at, lane.bytes(), lane.into())?)?.expr))
-                .collect(),
+    pub(super) fn vector_bytes(&mut self, vector: Operand) -> Lowered<Vec<Byte>> {
+        match (vector.form, &vector.ty.shape) {
+            (Form::Bytes(bytes), _) => Ok(bytes),
+            (Form::Memory(address), &Shape::Vector(lane, count)) => {
+                self.require_alignment(&address, &vector.ty);
+                Ok(self.load_bytes(&address, lane, count * width(lane)))
+            }
             _ => invalid("a vector is needed here", &vector.loc),
         }
+    }
+
+    fn lanes(&mut self, vector: Operand) -> Lowered<Vec<Expr>> {
+        let (lane, loc) = (lane_of(&vector)?, vector.loc.clone());
+        Ok(self
+            .vector_bytes(vector)?
+            .chunks(width(lane))
+            .map(|bytes| self.number(bytes, lane, &loc))
+            .collect())
+    }
+
+    /// `~operand`
+    pub(super) fn complement_lanes(&mut self, operand: Operand) -> Lowered<Operand> {
+        let loc = operand.loc.clone();
+        self.apply_to_lanes(
+            Operator::Arithmetic(BinaryOp::BitXor),
+            operand,
+            Expr::int(-1, Ty::INT, &loc).into(),
+            &loc,
+        )
     }
 
     pub(super) fn map_lanes(
@@ -41,16 +64,21 @@ impl<'a> Lower<'a> {
         let ty = if let Shape::Vector(..) = left.ty.shape { left.ty.clone() } else { right.ty.clone() };
         let Shape::Vector(lane, count) = ty.shape else { return invalid("a vector is needed here", loc) };
         let [left, right] = [left, right].map(|operand| match operand.ty.shape {
-            Shape::Vector(..) => self.convert_vector(operand, &ty).and_then(|operand| self.lanes(operand)),
-            _ => Ok(vec![self.scalar_as(operand, &lane.into())?; count]),
+            Shape::Vector(..) => self.convert_vector(operand, &ty),
+            _ => Ok(vector(vec![self.scalar_as(operand, &lane.into())?; count], loc)),
         });
-        let lanes = left?.into_iter().zip(right?).map(|(a, b)| {
+        if let Operator::Arithmetic(op @ (BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor)) = operator
+            && lane.is_integer()
+        {
+            let (a, b) = (self.vector_bytes(left?)?, self.vector_bytes(right?)?);
+            let form = Form::Bytes(self.bitwise(op, &a, &b, lane, loc));
+            return Ok(Operand { form, ty: ty.unqualified(), loc: loc.clone() });
+        }
+        let lanes = self.lanes(left?)?.into_iter().zip(self.lanes(right?)?).map(|(a, b)| {
             let result = arithmetic(operator, a, b, loc)?;
             Ok(match operator {
                 Operator::Arithmetic(_) => result.convert(lane),
-                // A lane where the comparison holds has all its bits set.
-                Operator::Compare(_) => Expr::new(ExprKind::Unary(UnaryOp::Neg, result.into()), Ty::INT, loc)
-                    .convert(Ty::Int { bits: 8 * lane.bytes().min(16) as u8, signed: true }),
+                Operator::Compare(_) => mask(result, integer(width(lane), true)),
             })
         });
         Ok(vector(lanes.collect::<Lowered<_>>()?, loc))
@@ -58,11 +86,13 @@ impl<'a> Lower<'a> {
 
     /// `whole[index]`
     pub(super) fn lane(&mut self, mut whole: Operand, index: Operand, loc: &Loc) -> Lowered<Operand> {
-        let Shape::Vector(lane, _) = whole.ty.shape else { return invalid("a vector is needed here", loc) };
+        let lane = lane_of(&whole)?;
         let index = self.scalar_as(index, &Ty::LONG.into())?;
-        if let Form::Lanes(lanes) = &whole.form {
-            if let Some(value) = index.as_int().and_then(|at| lanes.get(usize::try_from(at).ok()?)) {
-                return Ok(value.clone().into());
+        if let Form::Bytes(bytes) = &whole.form {
+            if let Some(bytes) =
+                index.as_int().and_then(|at| bytes.chunks(width(lane)).nth(at.try_into().ok()?))
+            {
+                return Ok(self.number(bytes, lane, loc).into());
             }
             whole = self.spill(whole)?;
         }
@@ -70,17 +100,15 @@ impl<'a> Lower<'a> {
         Ok(Operand::memory(Expr::index(base, index, Expr::long(lane.bytes() as i64, loc)), lane.into()))
     }
 
-    /// A cast of a vector keeps its bits, so it is followed only where that keeps the lanes apart.
+    /// A cast of a vector keeps its bits.
     pub(super) fn convert_vector(&mut self, operand: Operand, to: &CType) -> Lowered<Operand> {
         let loc = operand.loc.clone();
         match (&operand.ty.shape, &to.shape) {
             (from, to) if from == to => Ok(operand),
-            (&Shape::Vector(a, n), &Shape::Vector(b, m))
-                if n == m && a.bytes() == b.bytes() && a.is_integer() && b.is_integer() =>
-            {
-                Ok(vector(self.lanes(operand)?.into_iter().map(|lane| lane.convert(b)).collect(), &loc))
+            (&Shape::Vector(a, n), &Shape::Vector(b, m)) if n * width(a) == m * width(b) => {
+                Ok(Operand { form: Form::Bytes(self.vector_bytes(operand)?), ty: to.unqualified(), loc })
             }
-            _ => unsupported("a reinterpretation of the bits of a vector", &loc),
+            _ => unsupported("a cast between a vector and a scalar, or a vector of another size", &loc),
         }
     }
 
@@ -93,19 +121,12 @@ impl<'a> Lower<'a> {
         loc: &Loc,
     ) -> Lowered<()> {
         let value = self.convert_vector(value, &place.ty)?;
-        let (place, mut lanes) = (self.stable(place.clone()), self.lanes(value)?);
-        let addresses = (0..lanes.len())
-            .map(|at| Ok(self.part_of(&place, at as u64)?.map(|cell| cell.exprs()[0].clone())));
-        let addresses: Vec<Expr> = addresses.filter_map(Result::transpose).collect::<Lowered<_>>()?;
-        let reads_another = |(lane, own): (&Expr, &Expr)| {
-            lane.any(&|e| matches!(&e.kind, ExprKind::Load(from) if **from != *own && !apart(from, own)))
+        let (place, bytes) = (self.stable(place.clone()), self.vector_bytes(value)?);
+        let Form::Memory(address) = &place.form else {
+            return invalid("this cannot be assigned", &place.loc);
         };
-        if may_overlap && lanes.iter().zip(&addresses).skip(1).any(reads_another) {
-            lanes = lanes.into_iter().map(|lane| self.keep(lane)).collect();
-        }
-        for (address, value) in addresses.into_iter().zip(lanes) {
-            self.emit(StmtKind::Store { address, value }, loc);
-        }
+        self.require_alignment(address, &place.ty);
+        self.store_bytes(address, lane_of(&place)?, &bytes, may_overlap, loc);
         Ok(())
     }
 
@@ -158,10 +179,13 @@ impl<'a> Lower<'a> {
 
 /// `lanes` is not empty.
 fn vector(lanes: Vec<Expr>, loc: &Loc) -> Operand {
-    Operand { ty: Shape::Vector(lanes[0].ty, lanes.len()).into(), form: Form::Lanes(lanes), loc: loc.clone() }
+    let ty = Shape::Vector(lanes[0].ty, lanes.len()).into();
+    Operand { form: Form::Bytes(lanes.into_iter().flat_map(bytes_of).collect()), ty, loc: loc.clone() }
 }
 
-/// Whether two addresses are surely in different variables.
-fn apart(a: &Expr, b: &Expr) -> bool {
-    matches!((&a.root().kind, &b.root().kind), (ExprKind::Address(a), ExprKind::Address(b)) if a != b)
+fn lane_of(vector: &Operand) -> Lowered<Ty> {
+    match vector.ty.shape {
+        Shape::Vector(lane, _) => Ok(lane),
+        _ => invalid("a vector is needed here", &vector.loc),
+    }
 }

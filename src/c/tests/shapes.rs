@@ -121,8 +121,8 @@ fn what_cannot_be_followed_stays_in_its_place() {
         ),
         (
             "#include <immintrin.h>",
-            "x = ((__m256)_mm256_loadu_pd(p))[0];",
-            "a reinterpretation of the bits of a vector",
+            "x = (long)*(__m64 *)p;",
+            "a cast between a vector and a scalar, or a vector of another size",
         ),
         ("struct { int b : 3; } s;", "s.b = 1;", "a store to a bit-field"),
         ("", "_Float128 big = x;", "a variable of an extended floating-point type"),

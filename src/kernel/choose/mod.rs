@@ -159,6 +159,7 @@ fn start_up(program: &mut Program, main: FunctionId) -> FunctionId {
     let declared = Type::Array(Type::of(Ty::Pointer).into(), Some(Expr::long(2, loc)));
     let (home, storage) = (Home::Memory, Storage::Automatic);
     let argv = program.add_var(Var {
+        alignment: 8,
         name: "argv".into(),
         declared,
         home,

@@ -17,6 +17,11 @@ const MOST_CELLS: usize = 64;
 
 /// Returns whether anything changed.
 pub fn promote_locals(program: &mut Program, body: &mut Block) -> bool {
+    // Inlining shows where the pointers that a helper was given point.
+    edit::remove(
+        body,
+        &|stmt| matches!(&stmt.kind, StmtKind::Aligned { address, bytes } if program.is_aligned(address, *bytes)),
+    );
     let declared = Uses::of(body).declared;
     let locals = declared.into_iter().filter(|&var| program.var(var).storage == Storage::Automatic);
     let locals: Vec<VarId> = locals.collect();
@@ -66,7 +71,7 @@ fn promote(program: &mut Program, body: &mut Block, vars: &[VarId]) -> bool {
         None => block.push(stmt),
     });
     let registers = registers(program, &layouts);
-    let register = |address: &Expr| registers.get(&place(address)?).copied();
+    let register = |address: &Expr| registers.get(&address.place()?).copied();
     edit::rewrite(body, &mut |expr| {
         if let ExprKind::Load(address) = &expr.kind
             && let Some(register) = register(address)
@@ -142,19 +147,6 @@ fn lay_out(ty: &Type, name: &str, offset: i64, cells: &mut BTreeMap<i64, Cell>) 
     }
 }
 
-/// The variable and the offset in it, if the address is constant and each subscript is not negative.
-fn place(address: &Expr) -> Option<(VarId, i64)> {
-    match &address.kind {
-        ExprKind::Address(var) => Some((*var, 0)),
-        ExprKind::Index { base, index, stride } => {
-            let (var, offset) = place(base)?;
-            let step = index.as_int().filter(|&index| index >= 0)?.checked_mul(stride.as_int()?)?;
-            Some((var, offset.checked_add(step.try_into().ok()?)?))
-        }
-        _ => None,
-    }
-}
-
 /// Notes the objects that the statement accesses in any other way than by whole cells.
 fn check(stmt: &Stmt, layouts: &Layouts, failed: &mut BTreeSet<VarId>) {
     let root = |address: &Expr| match address.root().kind {
@@ -162,7 +154,7 @@ fn check(stmt: &Stmt, layouts: &Layouts, failed: &mut BTreeSet<VarId>) {
         _ => None,
     };
     for (address, ty) in accesses(stmt) {
-        let cell = place(address).and_then(|(var, offset)| layouts.get(&var)?.get(&offset));
+        let cell = address.place().and_then(|(var, offset)| layouts.get(&var)?.get(&offset));
         failed.extend(root(address).filter(|_| cell.is_none_or(|cell| cell.ty != ty)));
     }
     let (ends, bytes, plain) = match &stmt.kind {
@@ -170,18 +162,28 @@ fn check(stmt: &Stmt, layouts: &Layouts, failed: &mut BTreeSet<VarId>) {
             (vec![to, from], bytes, root(to) != root(from) && !to.loads() && !from.loads())
         }
         StmtKind::Fill { to, byte, bytes } => (vec![to], bytes, byte.as_int() == Some(0)),
+        StmtKind::Aligned { address, .. } => return failed.extend(root(address)),
         _ => return,
     };
+    let copies = ends.len() == 2;
     let covered: Vec<_> = ends.iter().map(|end| covered(end, bytes, layouts)).collect();
     let alike = covered.iter().flatten().all(|cells| Some(cells) == covered.iter().flatten().next());
     for (end, cells) in ends.into_iter().zip(&covered) {
-        failed.extend(root(end).filter(|_| !plain || !alike || cells.is_none()));
+        // An `__m128i` is declared as an array of `long`, whatever it holds.
+        let is_untyped = |var: &VarId| {
+            layouts
+                .get(var)
+                .is_some_and(|cells| cells.len() > 1 && cells.values().all(|cell| cell.ty == Ty::LONG))
+        };
+        failed.extend(
+            root(end).filter(|var| !plain || !alike || cells.is_none() || (copies && is_untyped(var))),
+        );
     }
 }
 
 /// The cells that fill the bytes at an address exactly, by their offsets from it.
 fn covered(address: &Expr, bytes: &Expr, layouts: &Layouts) -> Option<Vec<(i64, Ty)>> {
-    let (var, start) = place(address)?;
+    let (var, start) = address.place()?;
     let bytes = i64::try_from(bytes.as_int()?).ok().filter(|&bytes| bytes > 0)?;
     let inside = layouts.get(&var)?.range(start..start.checked_add(bytes)?);
     let cells: Vec<(i64, Ty)> = inside.map(|(&offset, cell)| (offset - start, cell.ty)).collect();

@@ -87,7 +87,7 @@ impl Executor<'_> {
             StmtKind::Store { address, value } => self.store(address, value, loc),
             StmtKind::Copy { to, from, bytes } => self.copy(to, from, bytes, loc),
             StmtKind::Fill { to, byte, bytes } => self.fill(to, byte, bytes, loc),
-            StmtKind::Allocate { result, bytes, zeroed, element } => {
+            StmtKind::Allocate { result, bytes, zeroed, element, .. } => {
                 self.allocate(*result, bytes, *element, loc)?;
                 let (block, zero) = (self.program.mention(*result, loc), Expr::int(0, Ty::INT, loc));
                 if *zeroed { self.fill(&block, &zero, bytes, loc) } else { Ok(()) }
@@ -116,7 +116,7 @@ impl Executor<'_> {
             }
             StmtKind::Exit(status) => self.exit(status.is_none(), loc),
             StmtKind::Parallel(directive, body) => self.parallel(directive, body, loc),
-            StmtKind::Marker(_) => Ok(()),
+            StmtKind::Marker(_) | StmtKind::Aligned { .. } => Ok(()),
             StmtKind::Unsupported(what) => Err(not_affine(loc, format!("{what} cannot be followed"))),
         }
     }
