@@ -37,7 +37,7 @@ enum lc_operator {
   LC_LT, LC_LE, LC_EQ, LC_NE, LC_NEG, LC_COMPLEMENT, LC_CONVERT, LC_CHOOSE, LC_CALL,
   /* These are not in woven code. */
   LC_CONSTANT, LC_INPUT, LC_BYTE, LC_BYTES, LC_DIVISOR, LC_COMPLEX_MUL, LC_COMPLEX_DIV, LC_FITS, LC_LOW_BITS,
-  LC_MEMBER
+  LC_MEMBER, LC_QUOTIENT, LC_ROOT, LC_EXPONENTIAL
 };
 
 /* What is done, in which type, and where. The type of a comparison is that of its operands, and the type of a

@@ -113,12 +113,12 @@ static void begin_arm(void)
 
 static uint64_t assumption(const branch *open)
 {
-  return open->holds ? open->condition : lc_field_sub(lc_keys.one, open->condition);
+  return open->holds ? open->condition : lc_opposite(open->condition);
 }
 
 int lc_assumed(uint64_t condition)
 {
-  uint64_t negation = lc_field_sub(lc_keys.one, condition);
+  uint64_t negation = lc_opposite(condition);
   for (const branch *open = branches; open < branches + branch_count; open++) {
     uint64_t assumed = assumption(open);
     if (open->is_open && (lc_implies(assumed, condition) || lc_implies(assumed, negation)))
@@ -127,11 +127,25 @@ int lc_assumed(uint64_t condition)
   return -1;
 }
 
+int lc_next_assumption(long *at, uint64_t *condition)
+{
+  while (*at < branch_count && !branches[*at].is_open)
+    ++*at;
+  if (*at < branch_count)
+    *condition = assumption(&branches[*at]);
+  return (*at)++ < branch_count;
+}
+
 void lc_note_divisor(enum lc_type type, lc_print divisor, int site)
 {
   uint64_t guard = lc_keys.one;
   if (lc_is_exact(divisor) && lc_exact_integer(type, divisor) != 0)
     return;
+  if (lc_rules == LC_ALGEBRA) {
+    divisor = lc_algebra_whole(type, divisor), type = LC_I128;
+    if (lc_is_within(divisor, 1, 0x1p128L))
+      return;
+  }
   for (const branch *open = branches; open < branches + branch_count; open++)
     guard = open->is_open ? lc_field_mul(guard, assumption(open)) : guard;
   lc_print always = lc_hash(LC_DIVISOR, lc_stored_as(type), divisor, lc_keys.one);
@@ -153,7 +167,7 @@ int lc_branch(lc_print condition)
   condition = lc_resolve(condition);
   condition = condition & LC_POISON ? lc_spoilt(condition, 0) : lc_untagged(LC_I1, condition);
   int is_open = !(condition & LC_POISON) && condition != 0 && condition != lc_keys.one;
-  int assumed = is_open && lc_rules == LC_LAWS ? lc_assumed(condition) : -1;
+  int assumed = is_open && lc_rules >= LC_LAWS ? lc_assumed(condition) : -1;
   if (assumed >= 0)
     condition = assumed ? lc_keys.one : 0, is_open = 0;
   branches = with_room(branches, branch_count, &branch_room, sizeof *branches);
@@ -191,6 +205,7 @@ lc_print lc_merge(unsigned code, lc_print yes, lc_print no)
   yes = lc_resolve(yes);
   top->holds = 0;
   no = lc_resolve(no);
+  lc_note_site(code);
   lc_print result = lc_choose(lc_type_in(code), top->condition, yes, no);
   if (lc_tracing && result != yes && result != no)
     lc_trace(result, lc_recode(code, LC_CHOOSE), 0, 3, (lc_print[]){lc_truth(top->condition), yes, no});

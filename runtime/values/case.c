@@ -17,7 +17,7 @@
 #define LAWFUL_COST 10
 
 enum lc_rules lc_rules;
-int lc_is_plain, lc_tracing, lc_laws_matter, lc_reference_divided_by_zero;
+int lc_is_plain, lc_tracing, lc_is_running, lc_laws_matter, lc_reference_divided_by_zero;
 uint64_t lc_case_seed;
 
 /* How an output cell can fail to agree, the gravest last. */
@@ -75,6 +75,8 @@ static enum disagreement judge(enum lc_type type, lc_ptr cell, lc_print observed
     return MAYBE_UNSET_IN_REFERENCE;
   if (observed & LC_POISON)
     return observed & LC_DOUBT ? MAYBE_UNSET : UNSET;
+  if (lc_rules == LC_ALGEBRA && observed != expected)
+    observed = lc_low_print(type, observed), expected = lc_low_print(type, expected);
   return observed == expected || lc_untagged(type, observed) == lc_untagged(type, expected) ? AGREES : DIFFERS;
 }
 
@@ -159,21 +161,24 @@ static int agree(enum lc_rules rules, int tracing)
 {
   lc_rules = rules;
   lc_tracing = tracing;
+  lc_is_running = 0;
   lc_reset_branches();
   lc_reset_objects();
   lc_reset_laws();
+  lc_reset_algebra();
   lc_reset_trace();
   memset(&outcome, 0, sizeof outcome);
   memset(lc_outcomes, 0, lc_outcome_count);
-  lc_operations = lc_laws_matter = lc_reference_divided_by_zero = 0;
+  lc_operations = lc_laws_matter = lc_reference_divided_by_zero = lc_reference_may_overflow = 0;
   for (int side = LC_REFERENCE; side <= LC_TRANSFORMED && !outcome.fault; side++) {
     lc_create_inputs(side);
+    lc_is_running = 1;
     lc_run(side);
-    lc_may_exit = 0;
+    lc_is_running = lc_may_exit = 0;
   }
   if (!outcome.fault)
     each_output(note_worst);
-  return !outcome.fault && outcome.worst == AGREES;
+  return !outcome.fault && outcome.worst == AGREES && (rules != LC_ALGEBRA || lc_algebra_holds());
 }
 
 /* ---- Reports ---- */
@@ -301,31 +306,75 @@ static void report_outcomes(void)
   lc_record_text("outcomes", digits);
 }
 
-void lc_case(void)
+/* ---- The sets of rules, in turn ---- */
+
+/* Whether the last run has lost facts for want of space or time. */
+static int has_overflowed(void)
 {
-  long cap = lc_cap;
-  lc_case_seed = lc_mix(lc_argument[LC_SAMPLE_SEED] + 1);
-  for (int i = 0; i < lc_size_count; i++)
-    lc_case_seed = lc_mix(lc_case_seed + lc_size[i]);
+  return lc_laws_overflowed() || (outcome.fault && !strcmp(outcome.fault, "overflowed"));
+}
+
+/* A point that has failed once must not be dropped as too costly for being run again. */
+static void allow_reruns(long cap) { lc_cap = cap < UNCAPPED ? 16 * cap : cap; }
+
+static int agree_by_laws(long cap, int *is_too_large)
+{
   int agrees = agree(lc_tuned ? LC_PLAIN : LC_FOLDING, 0);
-  /* A point that has failed once must not be dropped as too costly for being run again. */
-  lc_cap = cap < UNCAPPED ? 16 * cap : cap;
+  allow_reruns(cap);
   if (!agrees && lc_rules == LC_PLAIN)
     agrees = agree(LC_FOLDING, 0);
   if (!agrees && lc_laws_matter && lc_operations < MOST_LAWFUL)
     agrees = agree(LC_LAWS, 0);
-  int is_too_large = !agrees && lc_laws_matter && (lc_rules != LC_LAWS || lc_laws_overflowed());
-  if (is_too_large && lc_argument[LC_DROP_IF_OVERFLOWED] && cap < UNCAPPED)
+  *is_too_large = !agrees && lc_laws_matter && (lc_rules != LC_LAWS || has_overflowed());
+  return agrees;
+}
+
+/* If they do not agree, this leaves in lc_rules the set whose trace will come nearest to the fault. */
+static int agree_by_algebra(long cap, int *is_too_large)
+{
+  if (agree(LC_ALGEBRA, 0))
+    return 1;
+  int overflowed = has_overflowed(), may_overflow = lc_reference_may_overflow;
+  int shows_fault = !overflowed && (outcome.fault || outcome.worst != AGREES);
+  allow_reruns(cap);
+  if (agree_by_laws(cap, is_too_large))
+    return 1;
+  enum lc_rules earlier = lc_rules;
+  lc_assumes_no_overflow = may_overflow && !overflowed;
+  if (lc_assumes_no_overflow && agree(LC_ALGEBRA, 0))
+    return 1;
+  *is_too_large = overflowed || (lc_assumes_no_overflow && has_overflowed());
+  lc_rules = shows_fault && !*is_too_large ? LC_ALGEBRA : earlier;
+  return 0;
+}
+
+static void report_pass(long cap)
+{
+  if (lc_outcome_count)
+    report_outcomes();
+  if (lc_rules == LC_LAWS) {
+    lc_record("needs-laws", 0);
+    lc_charge(LAWFUL_COST * (lc_operations < cap ? lc_operations : cap));
+  } else if (lc_rules == LC_ALGEBRA) {
+    lc_report_algebra();
+    lc_charge(lc_algebra_work() < cap / 2 ? lc_algebra_work() : cap / 2);
+  }
+}
+
+void lc_case(void)
+{
+  long cap = lc_cap, stage = lc_argument[LC_STAGE];
+  lc_case_seed = lc_mix(lc_argument[LC_SAMPLE_SEED] + 1);
+  for (int i = 0; i < lc_size_count; i++)
+    lc_case_seed = lc_mix(lc_case_seed + lc_size[i]);
+  lc_assumes_no_overflow = 0;
+  int is_too_large, agrees = (stage == LC_NEEDS_ALGEBRA ? agree_by_algebra : agree_by_laws)(cap, &is_too_large);
+  if (!agrees && is_too_large && stage != LC_FIRST_STAGE && cap < UNCAPPED)
     lc_costly();
-  if (!agrees && lc_operations < MOST_TRACED)
-    agrees = agree(lc_rules, 1);
+  if (!agrees && (lc_operations < MOST_TRACED || stage == LC_NEEDS_ALGEBRA))
+    agrees = agree(lc_rules, lc_operations < MOST_TRACED);
   if (agrees) {
-    if (lc_outcome_count)
-      report_outcomes();
-    if (lc_rules == LC_LAWS) {
-      lc_record("needs-laws", 0);
-      lc_charge(LAWFUL_COST * (lc_operations < cap ? lc_operations : cap));
-    }
+    report_pass(cap);
     return;
   }
   if (is_too_large)

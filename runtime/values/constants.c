@@ -52,6 +52,8 @@ lc_print lc_integer(enum lc_type type, __int128 value)
     value = wrapped(value, lc_size_of(type), 1);
   int is_exact = lc_rules != LC_PLAIN && !lc_is_floating(type) && value >= -(1L << 61) && value < 1L << 61;
   lc_print print = is_exact ? LC_EXACT | ((uint64_t)value & PAYLOAD) : lc_element(value);
+  if (lc_rules == LC_ALGEBRA && !is_exact && lc_is_running)
+    lc_note_constant(print, (long double)value);
   if (lc_tracing)
     lc_trace_constant(print, (double)value);
   return print;
@@ -109,6 +111,8 @@ static lc_print strict_floating(long double value)
 lc_print lc_floating(long double value)
 {
   lc_print print = lc_keys.real ? real_floating(value) : strict_floating(value);
+  if (lc_has_quantities(LC_F64) && lc_is_running)
+    lc_note_constant(print, value);
   if (lc_tracing)
     lc_trace_constant(print, (double)value);
   return print;
@@ -130,6 +134,8 @@ lc_pair lc_pair_floating(long double _Complex value)
 
 lc_print lc_literal(uint64_t element, double rounded)
 {
+  if (lc_rules == LC_ALGEBRA)
+    lc_note_constant(element, rounded);
   if (lc_tracing)
     lc_trace_constant(element, rounded);
   return element;
@@ -198,9 +204,14 @@ lc_print lc_byte_of(enum lc_type type, lc_print value, int position)
       cell.f64 = lc_exact_floating(value);
     return lc_integer(LC_I8, cell.bytes[position]);
   }
+  if (lc_has_quantities(type) && !lc_is_floating(type)) {
+    value = lc_low_print(type, value);
+    if (lc_is_within(value, 0, ldexpl(1, 8 * (position ? position : 1)) - 1))
+      return position ? LC_EXACT : value;
+  }
   lc_print byte = lc_hash(LC_BYTE, type, lc_untagged(type, value), position);
   lc_laws_matter = 1;
-  if (lc_rules == LC_LAWS && position == 0)
+  if (lc_rules >= LC_LAWS && position == 0)
     lc_remember(LC_BYTE, byte, value, type, 0);
   return byte;
 }
@@ -208,13 +219,22 @@ lc_print lc_byte_of(enum lc_type type, lc_print value, int position)
 /* The value that these are all the bytes of, if the laws know one. */
 static const lc_print *taken_apart(enum lc_type type, const lc_print *bytes)
 {
-  const lc_print *whole = lc_rules == LC_LAWS ? lc_recall(LC_BYTE, bytes[0]) : 0;
+  const lc_print *whole = lc_rules >= LC_LAWS ? lc_recall(LC_BYTE, bytes[0]) : 0;
   if (!whole || whole[1] != type)
     return 0;
   for (int i = 1; i < lc_size_of(type); i++)
     if (bytes[i] != lc_byte_of(type, whole[0], i))
       return 0;
   return whole;
+}
+
+/* Whether these are the bytes of an integer whose upper half is zero. */
+static int is_extended(enum lc_type type, const lc_print *bytes)
+{
+  for (int i = lc_size_of(type) / 2; i < lc_size_of(type); i++)
+    if (bytes[i] != LC_EXACT)
+      return 0;
+  return lc_rules == LC_ALGEBRA && lc_is_running && !lc_is_floating(type);
 }
 
 lc_print lc_from_bytes(enum lc_type type, const lc_print *bytes)
@@ -234,5 +254,9 @@ lc_print lc_from_bytes(enum lc_type type, const lc_print *bytes)
   if (poison)
     return poison;
   const lc_print *whole = taken_apart(type, bytes);
+  if (!whole && !all_exact && is_extended(type, bytes)) {
+    enum lc_type half = (enum lc_type)(lc_stored_as(type) - 2);
+    return lc_algebra_whole((enum lc_type)(half + 1), lc_from_bytes(half, bytes));
+  }
   return whole ? *whole : all_exact ? lc_from_memory(type, exact) : hash;
 }

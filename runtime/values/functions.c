@@ -38,9 +38,28 @@ static int evaluate(enum lc_type type, const char *name, int count, const lc_pri
   return 0;
 }
 
+/* The functions whose value at 0, or at 1, is 0 or 1. */
+static int at_exact_point(const char *name, lc_print argument, lc_print *result)
+{
+  static const char *const names[2][2] = {
+      {" sin tan asin atan sinh tanh asinh atanh expm1 log1p sqrt cbrt erf fabs floor ceil trunc round rint ",
+       " cos cosh exp exp2 erfc "},
+      {" log log2 log10 acos acosh ", " sqrt cbrt fabs floor ceil trunc round rint "}};
+  size_t length = strlen(name);
+  for (int value = 0; value < 2 && (argument == 0 || argument == lc_keys.one); value++)
+    for (const char *word = names[argument != 0][value]; word[1]; word = strchr(word + 1, ' '))
+      if (!strncmp(word + 1, name, length) && word[length + 1] == ' ') {
+        *result = lc_integer(LC_F64, value);
+        return 1;
+      }
+  return 0;
+}
+
 /* The library functions that are ring operations, or extremes, of real numbers. */
 static int interpret(enum lc_type type, const char *name, int count, const lc_print *a, lc_print *result)
 {
+  if (count == 1)
+    return at_exact_point(name, a[0], result);
   if (count == 3 && !strcmp(name, "fma")) {
     *result = lc_field_add(lc_field_mul(a[0], a[1]), a[2]);
     return 1;
@@ -88,8 +107,12 @@ lc_print lc_call(unsigned code, uint64_t key, const char *name, int in_library, 
   if (poison)
     return poison;
   int is_known = in_library && count <= MOST_ARGUMENTS && lc_is_floating(type);
-  if (!is_known || !(lc_keys.real ? interpret : evaluate)(type, name, count, first, &result))
+  lc_note_site(code);
+  int is_found = in_library && count <= MOST_ARGUMENTS && lc_algebra_call(type, name, count, first, &result);
+  if (!is_found && !(is_known && (lc_keys.real ? interpret : evaluate)(type, name, count, first, &result))) {
     result = uninterpreted(key, is_known && count > 1 && first[0] > first[1] && commutes(name), count, arguments);
+    lc_note_opaque(type, result);
+  }
   if (type == LC_I1)
     result = lc_truth(result);
   if (lc_tracing)

@@ -42,7 +42,7 @@ const lc_print *lc_recall(enum lc_operator fact, lc_print value)
 
 lc_print lc_resolve(lc_print value)
 {
-  for (int steps = 0; lc_rules == LC_LAWS && lc_speculating && !lc_is_exact(value) && steps < MOST_CONJUNCTS; steps++) {
+  for (int steps = 0; lc_rules >= LC_LAWS && lc_speculating && !lc_is_exact(value) && steps < MOST_CONJUNCTS; steps++) {
     const lc_print *choice = lc_recall(LC_CHOOSE, value);
     int holds = choice ? lc_assumed(choice[0]) : -1;
     if (holds < 0)
@@ -58,14 +58,14 @@ static int implies(uint64_t assumed, uint64_t condition, int *steps)
     return 1;
   for (int negated = 0; negated < 2 && ++*steps < 4 * MOST_CONJUNCTS; negated++) {
     /* `c ? t : 0` holds, or `c ? 1 : t` does not, only if c and t go one way. */
-    const lc_print *choice = lc_recall(LC_CHOOSE, lc_truth(negated ? lc_field_sub(lc_keys.one, assumed) : assumed));
+    const lc_print *choice = lc_recall(LC_CHOOSE, lc_truth(negated ? lc_opposite(assumed) : assumed));
     lc_print excluded = LC_EXACT | negated;
     if (!choice || (choice[1] != excluded && choice[2] != excluded))
       continue;
     int holds = choice[2] == excluded;
-    uint64_t outer = holds ? choice[0] : lc_field_sub(lc_keys.one, choice[0]);
+    uint64_t outer = holds ? choice[0] : lc_opposite(choice[0]);
     uint64_t inner = lc_untagged(LC_I1, choice[holds ? 1 : 2]);
-    inner = negated ? lc_field_sub(lc_keys.one, inner) : inner;
+    inner = negated ? lc_opposite(inner) : inner;
     if (implies(outer, condition, steps) || implies(inner, condition, steps))
       return 1;
   }

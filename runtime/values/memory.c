@@ -73,10 +73,24 @@ static void tag(lc_shadow *shadow, long offset, enum lc_type type, lc_print valu
   shadow->cells[offset] = value;
 }
 
+/* The type of the integer at `offset` in an input, with the sign that it is declared with. */
+static enum lc_type declared_type(const lc_layout *layout, long offset, enum lc_type type)
+{
+  for (int i = 0; layout && i < layout->leaves; i++)
+    if ((offset - layout->leaf[i].offset) % layout->bytes == 0 && lc_leaf_type(&layout->leaf[i]) == type)
+      return (enum lc_type)(type + (layout->leaf[i].kind == LC_UNSIGNED));
+  return LC_NO_TYPE;
+}
+
 static lc_print input(const lc_object *object, uint64_t key, long offset, enum lc_type type)
 {
   lc_print value = lc_mix(key ^ lc_mix(16 * offset + type)) >> 4;
   value = type == LC_I1 ? lc_truth(value) : value;
+  if (lc_rules == LC_ALGEBRA && type != LC_I1 && !lc_is_floating(type)) {
+    enum lc_type declared = declared_type(object->origin->layout, offset, type);
+    if (declared)
+      lc_note_input(value, declared, &lc_inputs[object->input]);
+  }
   if (lc_tracing)
     lc_trace_cell(value, lc_pointer(object, offset));
   return value;
@@ -134,13 +148,20 @@ static void split_into_bytes(lc_object *object, lc_shadow *shadow)
     tag(shadow, at, old.type, old.cells[at >> lc_shift_of(old.type)]);
 }
 
+/* The type that the other kernel's copy of this input has taken, or `otherwise`. */
+static enum lc_type type_of_twin(const lc_object *object, enum lc_type otherwise)
+{
+  return object->twin && lc_shadow_of(object->twin)->type ? lc_shadow_of(object->twin)->type : otherwise;
+}
+
 /* Makes the prints of [lo, hi), which is inside the object, for accesses of `type` that start at `lo`. */
 static lc_shadow *ready(lc_object *object, enum lc_type type, long lo, long hi)
 {
   lc_shadow *shadow = &lc_shadows[object - lc_objects];
   const lc_layout *layout = object->input >= 0 ? object->origin->layout : 0;
+  /* An input with no layout has no type of its own. Both kernels must still make the same prints of it. */
   if (!shadow->type)
-    adopt(object, shadow, layout_type(layout) ? layout_type(layout) : type);
+    adopt(object, shadow, layout_type(layout) ? layout_type(layout) : type_of_twin(object, type));
   if (!shadow->tags && (shadow->type != type || (lo | hi) & (lc_size_of(type) - 1)))
     split_into_bytes(object, shadow);
   if (lo >= shadow->lo && hi <= shadow->hi)
@@ -287,6 +308,8 @@ void lc_store(unsigned code, lc_ptr p, lc_print value)
   enum lc_type type = lc_type_in(code);
   lc_print *cell = lc_cells(type, p, 0, lc_size_of(type));
   lc_operations += lc_side;
+  if (lc_rules == LC_ALGEBRA)
+    lc_note_store(value);
   if (cell && !lc_speculating && !lc_tracing) {
     *cell = value;
     return;

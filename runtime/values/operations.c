@@ -8,7 +8,6 @@
 
 static lc_print binary(enum lc_operator op, enum lc_type type, lc_print a, lc_print b);
 
-static uint64_t opposite(uint64_t condition) { return lc_field_sub(lc_keys.one, condition); }
 static int is_comparison(enum lc_operator op) { return op >= LC_LT && op <= LC_NE; }
 static int is_bit(lc_print value) { return lc_is_truth(value) || (value | 1) == (LC_EXACT | 1); }
 
@@ -79,7 +78,7 @@ uint64_t lc_less(enum lc_type type, lc_print a, lc_print b)
   if (lc_is_exact(a) && !lc_is_exact(b) && type < LC_I128) {
     lc_print next = lc_integer(type, lc_exact_integer(type, a) + 1);
     if (lc_is_exact(next) && lc_exact_integer(type, next) > lc_exact_integer(type, a))
-      return opposite(lc_hash(LC_LT, type, y, lc_untagged(type, next)));
+      return lc_opposite(lc_hash(LC_LT, type, y, lc_untagged(type, next)));
   }
   return lc_hash(LC_LT, type, x, y);
 }
@@ -93,11 +92,11 @@ static uint64_t compare(enum lc_operator op, enum lc_type type, lc_print a, lc_p
   if (op == LC_LT)
     return lc_less(type, a, b);
   if (op == LC_LE)
-    return has_nan ? lc_hash(LC_LE, width, x, y) : opposite(lc_less(type, b, a));
+    return has_nan ? lc_hash(LC_LE, width, x, y) : lc_opposite(lc_less(type, b, a));
   uint64_t equal = has_nan  ? symmetric(LC_EQ, width, x, y)
                    : x == y ? lc_keys.one
                             : symmetric(LC_EQ, width, lc_field_sub(x, y), lc_field_sub(y, x));
-  return op == LC_EQ ? equal : opposite(equal);
+  return op == LC_EQ ? equal : lc_opposite(equal);
 }
 
 static lc_print choose_poison(uint64_t condition, lc_print yes, lc_print no)
@@ -115,15 +114,32 @@ static enum lc_operator extreme_of(enum lc_type type, uint64_t condition, lc_pri
   if (lc_is_floating(type) && !lc_keys.real)
     return LC_CHOOSE;
   uint64_t below = lc_less(type, yes, no), above = lc_less(type, no, yes);
-  if (condition == below || condition == opposite(above))
+  if (condition == below || condition == lc_opposite(above))
     return LC_MIN;
-  return condition == above || condition == opposite(below) ? LC_MAX : LC_CHOOSE;
+  return condition == above || condition == lc_opposite(below) ? LC_MAX : LC_CHOOSE;
 }
 
 /* A narrow constant as the `int` that it would be in `?:`, so that an `if` makes the same choice. */
-static uint64_t promoted(enum lc_type type, lc_print value)
+static lc_print promoted(enum lc_type type, lc_print value)
 {
-  return type < LC_I32 && lc_is_exact(value) ? lc_element(lc_exact_integer(type, value)) : lc_untagged(type, value);
+  return type < LC_I32 && lc_is_exact(value) ? lc_integer(LC_I32, lc_exact_integer(type, value)) : value;
+}
+
+/* In strict floating point, the clamps that pass a NaN on are all `v < lo ? lo : hi < v ? hi : v`, if lo < hi. */
+static void reorder_strict_clamp(enum lc_type type, uint64_t *condition, lc_print *yes, lc_print *no)
+{
+  const lc_print *inner = lc_is_exact(*yes) ? lc_recall(LC_CHOOSE, *no) : 0;
+  if (!inner || !lc_is_exact(inner[1]) || inner[2] >> 61)
+    return;
+  lc_print outer = *yes, bound = inner[1], v = inner[2];
+  if (lc_exact_floating(outer) < lc_exact_floating(bound) && inner[0] == lc_less(type, bound, v) &&
+      *condition == lc_less(type, *no, outer)) {
+    *condition = lc_less(type, v, outer);
+  } else if (lc_exact_floating(bound) < lc_exact_floating(outer) && inner[0] == lc_less(type, v, bound) &&
+             (*condition == lc_less(type, outer, v) || *condition == lc_less(type, outer, *no))) {
+    *no = lc_choose(type, lc_less(type, outer, v), outer, v);
+    *condition = lc_less(type, v, bound), *yes = bound;
+  }
 }
 
 lc_print lc_choose(enum lc_type type, uint64_t condition, lc_print yes, lc_print no)
@@ -134,11 +150,16 @@ lc_print lc_choose(enum lc_type type, uint64_t condition, lc_print yes, lc_print
   lc_laws_matter = 1;
   if ((yes | no) & LC_POISON) {
     result = choose_poison(condition, yes, no);
+  } else if (lc_has_quantities(type)) {
+    return lc_algebra_choose(type, condition, promoted(type, yes), promoted(type, no));
   } else {
+    if (lc_rules == LC_ALGEBRA)
+      reorder_strict_clamp(type, &condition, &yes, &no);
     enum lc_operator extreme = lc_rules == LC_FOLDING ? LC_CHOOSE : extreme_of(type, condition, yes, no);
     if (extreme != LC_CHOOSE)
       return lc_rules == LC_LAWS ? lc_gather(extreme, type, yes, no) : symmetric(extreme, type, yes, no);
-    uint64_t x = promoted(type, yes), y = promoted(type, no);
+    yes = promoted(type, yes), no = promoted(type, no);
+    uint64_t x = lc_untagged(type, yes), y = lc_untagged(type, no);
     result = lc_field_add(y, lc_field_mul(condition, lc_field_sub(x, y)));
     if (!lc_is_floating(type))
       result = is_bit(yes) && is_bit(no) ? lc_truth(result) : lc_tagged(result);
@@ -146,7 +167,7 @@ lc_print lc_choose(enum lc_type type, uint64_t condition, lc_print yes, lc_print
     if (lc_keys.real && !lc_is_truth(result))
       yes = x, no = y;
   }
-  if (lc_rules == LC_LAWS)
+  if (lc_rules >= LC_LAWS)
     lc_remember(LC_CHOOSE, result, condition, yes, no);
   return result;
 }
@@ -195,6 +216,11 @@ static lc_print real_quotient(lc_print a, lc_print b)
 static lc_print binary(enum lc_operator op, enum lc_type type, lc_print a, lc_print b)
 {
   lc_print result;
+  if (lc_has_quantities(type)) {
+    if (lc_is_exact(a) && lc_is_exact(b) && op != LC_MIN && op != LC_MAX && fold_integers(op, type, a, b, &result))
+      return result;
+    return op == LC_DIV && lc_is_floating(type) && b == 0 ? real_quotient(a, b) : lc_algebra_binary(op, type, a, b);
+  }
   if (op == LC_MIN || op == LC_MAX) {
     lc_print first = op == LC_MIN ? binary(LC_LT, type, a, b) : binary(LC_LT, type, b, a);
     return lc_choose(type, lc_untagged(LC_I1, first), a, b);
@@ -222,11 +248,12 @@ static lc_print binary(enum lc_operator op, enum lc_type type, lc_print a, lc_pr
 lc_print lc_binary(unsigned code, lc_print a, lc_print b)
 {
   enum lc_operator op = lc_operator_in(code);
-  if (!((a | b) >> 61) && op <= LC_MUL && lc_is_floating(lc_type_in(code)) && lc_rules != LC_LAWS && !lc_tracing)
+  if (!((a | b) >> 61) && op <= LC_MUL && lc_is_floating(lc_type_in(code)) && lc_rules < LC_LAWS && !lc_tracing)
     return lc_arithmetic(code, a, b);
   a = lc_resolve(a), b = lc_resolve(b);
   if ((a | b) & LC_POISON)
     return lc_spoilt(a, b);
+  lc_note_site(code);
   if ((op == LC_DIV || op == LC_REM) && !lc_is_floating(lc_type_in(code)))
     lc_note_divisor(lc_type_in(code), b, lc_site_in(code));
   lc_print result = binary(op, lc_type_in(code), a, b);
@@ -245,7 +272,7 @@ lc_print lc_unary(unsigned code, lc_print a)
   if (!lc_is_floating(type))
     result = binary(LC_SUB, type, lc_integer(type, lc_operator_in(code) == LC_NEG ? 0 : -1), a);
   else if (lc_keys.real)
-    result = lc_field_sub(0, a);
+    result = binary(LC_SUB, type, 0, a);
   else
     result = lc_is_exact(a) ? lc_floating(-lc_exact_floating(a)) : lc_scramble(LC_NEG, type, a);
   if (lc_tracing)
@@ -255,11 +282,11 @@ lc_print lc_unary(unsigned code, lc_print a)
 
 /* ---- Conversions ---- */
 
-/* The integer itself, where `a` stood only for its residue. */
+/* The integer itself, where `a` stood only for its residue. Under LC_ALGEBRA it is whole already. */
 static lc_print widened(enum lc_type from, lc_print a)
 {
   lc_laws_matter = 1;
-  if (from == LC_I1 || a == 0 || (lc_rules == LC_LAWS && lc_fits_in(from, a)))
+  if (from == LC_I1 || a == 0 || lc_rules == LC_ALGEBRA || (lc_rules == LC_LAWS && lc_fits_in(from, a)))
     return a;
   lc_print result = lc_hash(LC_CONVERT, from, a, 0);
   if (lc_rules == LC_LAWS)
@@ -274,6 +301,10 @@ static long double rounded(enum lc_type to, long double value)
 
 static lc_print from_integer(enum lc_type to, enum lc_type from, lc_print a)
 {
+  if (lc_rules == LC_ALGEBRA && !(a >> 61) && (lc_is_floating(to) || lc_size_of(to) > lc_size_of(from))) {
+    a = lc_algebra_whole(from, a);
+    from = lc_is_exact(a) ? LC_I128 : from;
+  }
   if (lc_is_truth(a))
     return lc_choose(to, lc_untagged(from, a), from_integer(to, from, LC_EXACT | 1), from_integer(to, from, LC_EXACT));
   if (lc_is_exact(a) && !(from == LC_U128 && lc_exact_integer(from, a) < 0)) {
@@ -288,6 +319,13 @@ static lc_print from_integer(enum lc_type to, enum lc_type from, lc_print a)
   return lc_rules == LC_LAWS && lc_size_of(to) < lc_size_of(from) ? lc_narrowed(to, a) : a;
 }
 
+static lc_print rounding(enum lc_type to, uint64_t a)
+{
+  lc_print result = lc_hash(LC_CONVERT, to, a, LC_F80);
+  lc_note_opaque(to, result);
+  return result;
+}
+
 static lc_print from_floating(enum lc_type to, enum lc_type from, lc_print a)
 {
   if (!lc_is_floating(to)) {
@@ -295,16 +333,16 @@ static lc_print from_floating(enum lc_type to, enum lc_type from, lc_print a)
     if (value > -0x1p62 && value < 0x1p62 && lc_is_exact(lc_integer(to, (long)value)) &&
         lc_exact_integer(to, lc_integer(to, (long)value)) == (long)value)
       return lc_integer(to, (long)value);
-    return lc_hash(LC_CONVERT, to, lc_untagged(from, a), LC_F80);
+    return rounding(to, lc_untagged(from, a));
   }
   if (lc_is_exact(a))
     return lc_floating(rounded(to, lc_exact_floating(a)));
-  if (to > from && lc_rules == LC_LAWS)
+  if (to > from && lc_rules >= LC_LAWS)
     lc_remember(LC_FITS, a, from, 0, 0);
   if (to >= from || (lc_keys.real && (to >= lc_keys.precision || a == 0)))
     return a;
   lc_laws_matter = 1;
-  return lc_rules == LC_LAWS && lc_fits_in(to, a) ? a : lc_hash(LC_CONVERT, to, a, LC_F80);
+  return lc_rules >= LC_LAWS && lc_fits_in(to, a) ? a : rounding(to, a);
 }
 
 lc_print lc_convert(unsigned code, enum lc_type from, lc_print a)
@@ -314,6 +352,7 @@ lc_print lc_convert(unsigned code, enum lc_type from, lc_print a)
   a = lc_resolve(a);
   if (a & LC_POISON)
     return lc_spoilt(a, 0);
+  lc_note_site(code);
   if (to == LC_I1)
     result = from == LC_I1 ? a : binary(LC_NE, from, a, lc_is_floating(from) ? lc_floating(0) : lc_integer(from, 0));
   else

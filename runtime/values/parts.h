@@ -10,19 +10,24 @@
 #define LC_SITE_MASK ((1ul << 24) - 1)
 
 /* Positions in lc_argument. */
-enum { LC_SAMPLE_KIND = LC_OWN_ARGUMENTS, LC_SAMPLE_SEED, LC_DROP_IF_OVERFLOWED };
+enum { LC_SAMPLE_KIND = LC_OWN_ARGUMENTS, LC_SAMPLE_SEED, LC_STAGE };
+/* How far the sweep has had to go. From the second stage on, a point that overflows the tables is left out. */
+enum { LC_FIRST_STAGE, LC_NEEDS_LAWS, LC_NEEDS_ALGEBRA };
 
 /* The rules by which prints are made. Each set is sound by itself, so outputs that agree under any one agree. */
 enum lc_rules {
   LC_PLAIN,   /* no tags, so that loops vectorise; min and max commute */
   LC_FOLDING, /* operations on constants and on truth values are carried out */
-  LC_LAWS     /* and those of laws.c, which need a table of terms */
+  LC_LAWS,    /* and those of laws.c, which need a table of terms */
+  LC_ALGEBRA  /* and those of algebra.h, which need to know the range of every number and how it was made */
 };
 
 /* ---- case.c: one case ---- */
 
 extern enum lc_rules lc_rules;
 extern int lc_tracing;
+/* A kernel is running, and so can be abandoned. */
+extern int lc_is_running;
 /* This run has done something to which a law may apply. */
 extern int lc_laws_matter;
 extern int lc_reference_divided_by_zero;
@@ -54,6 +59,7 @@ lc_print lc_byte_of(enum lc_type type, lc_print value, int position);
 lc_print lc_from_bytes(enum lc_type type, const lc_print *bytes);
 lc_print lc_from_memory(enum lc_type type, const void *bytes);
 
+LC_INLINE uint64_t lc_opposite(uint64_t condition) { return lc_field_sub(lc_keys.one, condition); }
 LC_INLINE int lc_is_exact(lc_print value) { return value >> 62 == 1; }
 LC_INLINE int lc_is_truth(lc_print value) { return value >> 61 == 1; }
 LC_INLINE int lc_is_signed(enum lc_type type) { return type >= LC_I8 && type <= LC_I128 && type % 2 == 0; }
@@ -90,6 +96,8 @@ int lc_outlives_arm(const lc_shadow *shadow);
 void lc_log(enum lc_type type, lc_ptr p, int site);
 /* 1 or 0 if the open branches decide the condition with this field element; else -1. */
 int lc_assumed(uint64_t condition);
+/* Steps through the conditions that the open branches assume, from `*at` of 0. Says whether there was another. */
+int lc_next_assumption(long *at, uint64_t *condition);
 /* An integer division traps if its divisor is zero, so the transformed kernel may make one only where the reference
  * does, even if it then discards the quotient. */
 void lc_note_divisor(enum lc_type type, lc_print divisor, int site);
@@ -115,7 +123,7 @@ lc_term *lc_find_term(const lc_terms *table, lc_print key);
 lc_term *lc_add_term(lc_terms *table, lc_term term);
 void lc_clear_terms(lc_terms *table);
 
-/* ---- laws.c: used only under LC_LAWS ---- */
+/* ---- laws.c: used only from LC_LAWS on ---- */
 
 void lc_reset_laws(void);
 /* Whether facts have been lost for want of space or time. */
@@ -133,6 +141,40 @@ void lc_note_ring_operation(unsigned code, lc_print result, lc_print a, lc_print
 void lc_note_widening(enum lc_type from, lc_print result, lc_print a);
 int lc_fits_in(enum lc_type type, lc_print value);
 lc_print lc_narrowed(enum lc_type to, lc_print value);
+
+/* ---- algebra.c and quantities.c: used only under LC_ALGEBRA ---- */
+
+/* Whether signed arithmetic in the reference is taken not to overflow, and whether that would tell anything. */
+extern int lc_assumes_no_overflow, lc_reference_may_overflow;
+
+void lc_reset_algebra(void);
+/* Whether the run has kept to what its rules need. */
+int lc_algebra_holds(void);
+long lc_algebra_work(void);
+/* Records what a pass has relied on, and how close its ranges came to their limits. */
+void lc_report_algebra(void);
+void lc_note_site(unsigned code);
+void lc_note_constant(lc_print value, long double rounded);
+/* `type` is an integer's, with its sign as declared. */
+void lc_note_input(lc_print value, enum lc_type type, const lc_input *input);
+/* A hash that has this type among its keys, for an operation that may be undefined. */
+void lc_note_opaque(enum lc_type type, lc_print value);
+void lc_note_store(lc_print value);
+lc_print lc_algebra_binary(enum lc_operator op, enum lc_type type, lc_print a, lc_print b);
+lc_print lc_algebra_choose(enum lc_type type, uint64_t condition, lc_print yes, lc_print no);
+/* The integer itself, as a print that serves in any wider type. */
+lc_print lc_algebra_whole(enum lc_type type, lc_print value);
+/* Says whether it knows this function of the library, which has at most three arguments. */
+int lc_algebra_call(enum lc_type type, const char *name, int count, const lc_print *arguments, lc_print *result);
+/* Whether the polynomial that an integer's print stands for is in this range. */
+int lc_is_within(lc_print value, long double lo, long double hi);
+/* The print without the wrapping that a value of this type cannot show. */
+lc_print lc_low_print(enum lc_type type, lc_print value);
+
+LC_INLINE int lc_has_quantities(enum lc_type type)
+{
+  return lc_rules == LC_ALGEBRA && (lc_keys.real || !lc_is_floating(type));
+}
 
 /* ---- trace.c: used only while lc_tracing ---- */
 

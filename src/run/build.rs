@@ -58,7 +58,7 @@ impl<'a> Builds<'a> {
         Builds { make: Box::new(make), made: [None, None] }
     }
 
-    pub(super) fn get(&mut self, tier: Tier) -> Result<Executable> {
+    pub fn get(&mut self, tier: Tier) -> Result<Executable> {
         match &mut self.made[tier as usize] {
             Some(executable) => Ok(executable.clone()),
             slot => Ok(slot.insert((self.make)(tier)?).clone()),

@@ -19,10 +19,12 @@ mod conditions;
 mod explain;
 mod jumps;
 mod keys;
+mod margins;
 mod names;
 mod prints;
 mod runs;
 mod sampling;
+mod stages;
 mod swayed;
 #[cfg(test)]
 mod tests;
@@ -48,11 +50,11 @@ pub fn check(session: &Session, pair: &Pair, math: Math, teams: &[Team]) -> Resu
     jumps::nest(&mut pair.reference, &pair.interface);
     jumps::nest(&mut pair.transformed, &pair.interface);
     let analysis = Analysis::of(session, &pair, math)?;
-    let sweep = sweep(session, &analysis, teams)?;
+    let (sweep, scope) = sweep(session, &analysis, teams)?;
     let mut verdict = explain::verdict(&pair, &sweep, math);
     verdict.sampled = analysis.sampled.names(&pair.interface);
     if verdict.status == Status::Verified {
-        verdict.scope.extend(explain::scope(&pair, math));
+        verdict.scope.extend(explain::scope(&pair, math).into_iter().chain(scope));
         if let Some(finding) = analysis.conditions.unexplored(&pair, &sweep) {
             (verdict.status, verdict.findings) = (Status::Inconclusive, vec![finding]);
         }
@@ -60,20 +62,12 @@ pub fn check(session: &Session, pair: &Pair, math: Math, teams: &[Team]) -> Resu
     Ok(verdict)
 }
 
-fn sweep(session: &Session, analysis: &Analysis, teams: &[Team]) -> Result<Sweep> {
+fn sweep(session: &Session, analysis: &Analysis, teams: &[Team]) -> Result<(Sweep, Vec<String>)> {
     let variants = analysis.sampled.variants(teams, !analysis.conditions.thresholds().is_empty());
     // Every variant gets the whole budget, so with many the largest sizes give way.
     let effort = (2.0 / variants.len() as f64).clamp(0.05, 1.0);
-    let (mut plan, mut builds) =
-        (Plan { variants, effort, ..Plan::default() }, Builds::new(|tier| build(session, analysis, tier)));
-    let sweep = run::sweep(session, analysis.pair, &plan, &mut builds)?;
-    if !sweep.failed_with("overflowed") || sweep.records.iter().all(|record| record.kind() != "needs-laws") {
-        return Ok(sweep);
-    }
-    // The programs agree only by laws that need tables, so a point that overflows those shows nothing. The last
-    // argument leaves such points out of the sweep.
-    plan.variants.iter_mut().for_each(|arguments| arguments.push(1));
-    run::sweep(session, analysis.pair, &plan, &mut builds)
+    let plan = Plan { variants, effort, ..Plan::default() };
+    stages::sweep(session, analysis.pair, &plan, &mut Builds::new(|tier| build(session, analysis, tier)))
 }
 
 fn build(session: &Session, analysis: &Analysis, tier: Tier) -> Result<Executable> {

@@ -1,18 +1,16 @@
-//! Compares the engine, cell by cell, with exact expression trees and exact polynomials.
+//! Compares the engine with exact expression trees and exact polynomials.
 //!
 //! Each row of `out` is computed by a small random loop of its own, and in the second program by a rewriting of
 //! that loop which may or may not keep its meaning. The cells that the engine reports must be those whose exact
 //! values differ. The exact values come from the generator's own tree, so they share no code with the engine.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::rc::Rc;
 
-use crate::options::{Math, Options, Tuned};
-use crate::parallel::Team;
+use crate::options::{Math, Tuned};
 use crate::random::Random;
-use crate::session::Session;
-use crate::verdict::{Evidence, Status, Verdict};
+use crate::verdict::{Status, Verdict};
 
 const ROWS: usize = 120;
 const WIDTH: usize = 4;
@@ -78,10 +76,7 @@ fn compare<E: Exact>(seed: u64, math: Math) {
         (random.rewritten(&row), row)
     };
     let (rewritten, rows): (Vec<_>, Vec<_>) = (0..ROWS).map(pair).unzip();
-    let reported: BTreeSet<_> = match &check(&rows, &rewritten, math, Tuned::Never).findings[0].evidence {
-        Evidence::Cells(arrays) => arrays[0].cells.iter().map(|&cell| cell as usize).collect(),
-        other => panic!("seed {seed}: {other:?}"),
-    };
+    let reported = super::differing(&check(&rows, &rewritten, math, Tuned::Never));
     let mut agreeing = Vec::new();
     for (at, (row, other)) in rows.iter().zip(&rewritten).enumerate() {
         let results: Vec<_> = (0..4).map(|flags| (row.run::<E>(flags), other.run::<E>(flags))).collect();
@@ -109,16 +104,11 @@ fn compare<E: Exact>(seed: u64, math: Math) {
 }
 
 fn check(reference: &[Row], transformed: &[Row], math: Math, tuned: Tuned) -> Verdict {
-    let session = Session::new(Options { math, tuned, no_cache: true, ..Options::default() }).unwrap();
     let [reference, transformed] = [reference, transformed].map(|rows| {
         let body: String = rows.iter().enumerate().map(|(at, row)| row.text(at)).collect();
-        let head = format!("void kernel(double flag[2], double x[{WIDTH}], double out[{ROWS}][{WIDTH}])");
-        let path = session.fresh_path("kernel.c");
-        std::fs::write(&path, format!("{head}\n{{\n{body}}}\n")).unwrap();
-        path
+        format!("void kernel(double flag[2], double x[{WIDTH}], double out[{ROWS}][{WIDTH}])\n{{\n{body}}}\n")
     });
-    let pairs = crate::kernel::pairs(&session, Some(&reference), &transformed).unwrap();
-    super::check(&session, &pairs[0], math, &[Team::NONE]).unwrap()
+    super::check(&reference, &transformed, math, tuned)
 }
 
 impl Random {
