@@ -45,7 +45,7 @@ fn decide(session: &Session, pair: &Pair) -> Result<Verdict> {
         None => (None, Vec::new()),
     };
     gaps.extend(problem.safety(short.as_ref())?);
-    let mut search = Search { session, pair, problem: &problem, tried: Vec::new() };
+    let mut search = Search { session, pair, problem: &problem, tried: Vec::new(), swept: None };
     match search.witness(&gaps)? {
         Some(verdict) => search.explained(verdict, &gaps),
         None if short.is_some() => search.conclude(&gaps),
@@ -58,12 +58,14 @@ fn decide(session: &Session, pair: &Pair) -> Result<Verdict> {
 fn in_general(search: &mut Search, mut gaps: Vec<Gap>, suspected: Vec<Gap>) -> Result<Verdict> {
     let Search { session, problem, .. } = *search;
     let brief = poly::if_tractable(poly::briefly(session, || problem.equivalence(BRIEF)))?;
-    if brief.is_none()
-        && let Some(verdict) = search.witness(&suspected)?
-    {
-        return search.explained(verdict, &suspected);
+    if brief.is_none() {
+        if let Some(verdict) = search.witness(&suspected)? {
+            return search.explained(verdict, &suspected);
+        } else if let Some(verdict) = search.sweep()?.filter(is_wrong) {
+            return search.explained(verdict, &suspected);
+        }
     }
-    let unequal = match brief.map_or_else(|| problem.equivalence(THOROUGH), Ok) {
+    let mut unequal = match brief.map_or_else(|| problem.equivalence(THOROUGH), Ok) {
         Err(Stop::Undecided(reason)) => {
             gaps.push(Gap { sizes: problem.sizes().clone(), finding: *reason });
             return search.conclude(&[gaps, suspected].concat());
@@ -79,6 +81,8 @@ fn in_general(search: &mut Search, mut gaps: Vec<Gap>, suspected: Vec<Gap>) -> R
         if poly::if_tractable(problem.is_equal_by_sums(SUMS))? == Some(true) {
             return search.conclude(&gaps);
         }
+        let limit = "the prover has no rule for terms that are summed in another order, or for a closed form";
+        unequal[0].finding.notes.push(limit.to_owned());
     }
     search.conclude(&[gaps, unequal].concat())
 }
@@ -131,12 +135,18 @@ fn has_unmodelled_faults(kernel: &Kernel) -> bool {
     }) || kernel.any_expr(may_divide_by_zero)
 }
 
+fn is_wrong(verdict: &Verdict) -> bool {
+    verdict.status == Status::Wrong
+}
+
 struct Search<'a> {
     session: &'a Session,
     pair: &'a Pair,
     problem: &'a Problem<'a>,
     /// The points at which `check` found nothing.
     tried: Vec<Vec<i64>>,
+    /// What `check` said at its usual sizes, once it has been asked.
+    swept: Option<Option<Verdict>>,
 }
 
 impl Search<'_> {
@@ -158,7 +168,14 @@ impl Search<'_> {
         let request = |point: &Vec<i64>| interface.request(&interface.named(point));
         let mut pair = self.pair.clone();
         pair.interface.requests = self.tried[known..].iter().map(request).collect();
-        Ok(self.check(&pair)?.filter(|verdict| verdict.status == Status::Wrong))
+        Ok(self.check(&pair)?.filter(is_wrong))
+    }
+
+    fn sweep(&mut self) -> Result<Option<Verdict>> {
+        if self.swept.is_none() {
+            self.swept = Some(self.check(self.pair)?);
+        }
+        Ok(self.swept.clone().flatten())
     }
 
     /// `None` if `check` comes to no verdict.
@@ -196,11 +213,11 @@ impl Search<'_> {
     }
 
     /// The verdict once the sizes of the gaps have given no witness.
-    fn conclude(&self, gaps: &[Gap]) -> Result<Verdict> {
+    fn conclude(&mut self, gaps: &[Gap]) -> Result<Verdict> {
         // The sizes of a gap are a superset, and the few that were taken from it may all be fine.
         let needs_sweep = !gaps.is_empty() || has_unmodelled_faults(&self.pair.transformed);
-        let way_out = match if needs_sweep { self.check(self.pair)? } else { None } {
-            Some(verdict) if verdict.status == Status::Wrong => return self.explained(verdict, gaps),
+        let way_out = match if needs_sweep { self.sweep()? } else { None } {
+            Some(verdict) if is_wrong(&verdict) => return self.explained(verdict, gaps),
             _ if gaps.is_empty() => return Ok(self.proved()),
             Some(verdict) if verdict.status == Status::Verified => {
                 "`loopcheck check` verifies this pair at the sizes that it sweeps; only the proof for all sizes is missing"

@@ -78,12 +78,9 @@ impl Output {
                 .label(&reference, "as this one in the reference");
         }
         let proved = self.cells.reset_tuple_id().subtract(lost);
-        let mut finding = finding
+        let finding = finding
             .note(format!("not proved: {}", self.describe(lost, sizes)))
             .note(format!("proved: {}", self.describe(&proved, sizes)));
-        if point.is_none() {
-            finding = finding.note("no sample differs, but the prover has no rule for terms summed in another order, or for a closed form");
-        }
         let differing = point.map(|point| sizes.fixed(&point[..sizes.dim(Dim::Param)?])).transpose()?;
         Ok(differing
             .into_iter()
