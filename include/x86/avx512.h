@@ -1,6 +1,6 @@
 /* What AVX-512 adds besides its width. M is the type of a mask with a bit for each of the N lanes. */
 
-#define _V_BIT (__m >> __i & 1)
+#define _V_BIT __loopcheck_flag(__m, __i)
 
 #define _V_MASKED_ACCESS(P, S, V, T, N, M) \
   _V(V, P##_mask_blend_##S, (M __m, V __a, V __b), _V_EACH(N, T, _V_BIT ? _V_B(T) : _V_A(T))) \
@@ -37,13 +37,14 @@
   _V(V, _mm512_mask_i32gather_##S, (V __a, M __m, I __index, const void *__p, int __k), \
      _V_EACH(N, T, _V_BIT ? _V_SUBSCRIPTED(T, 32) : _V_A(T)))
 
-#define _V_BITS(N, M, ...) __loopcheck_sum(__i, N, (__VA_ARGS__) ? (M)1 << __i : 0)
+#define _V_BITS(N, M, ...) __loopcheck_flags(__i, N, (__VA_ARGS__) ? (M)1 << __i : 0)
 #define _V_COMPARISON_MASK(NAME, S, M, PREDICATE) \
   _V(M, NAME##S##_mask, (__m512i __a, __m512i __b), _mm512_cmp_##S##_mask(__a, __b, PREDICATE))
 #define _V_COMPARISON_MASKS(S, T, N, M) \
+  _V(int, _mm_holds_##S##_, (T __x, T __y, int __k), \
+     __k == 1 ? __x < __y : __k == 2 ? __x <= __y : __k == 5 ? __x >= __y : __k == 6 ? __x > __y : __k == 7) \
   _V(M, _mm512_cmp_##S##_mask, (__m512i __a, __m512i __b, int __k), \
-     _V_BITS(N, M, __k >> 2 != (__k % 4 == 0 ? _V_A(T) == _V_B(T) : __k % 4 == 1 ? _V_A(T) < _V_B(T) \
-                                : __k % 4 == 2 && _V_A(T) <= _V_B(T)))) \
+     _V_BITS(N, M, __k == 0 ? _V_EQUAL(T) : __k == 4 ? !_V_EQUAL(T) : _mm_holds_##S##_(_V_A(T), _V_B(T), __k))) \
   _V_COMPARISON_MASK(_mm512_cmpeq_, S, M, _MM_CMPINT_EQ) \
   _V_COMPARISON_MASK(_mm512_cmpneq_, S, M, _MM_CMPINT_NE) \
   _V_COMPARISON_MASK(_mm512_cmplt_, S, M, _MM_CMPINT_LT) \
@@ -157,3 +158,7 @@ _V_BYTE_SHIFTS(_mm512_bslli_epi128, _mm512_bsrli_epi128, 512)
 _V_DOT_PRODUCTS(_mm, 128)
 _V_DOT_PRODUCTS(_mm256, 256)
 _V_DOT_PRODUCTS(_mm512, 512)
+_V(__mmask16, _mm512_kand, (__mmask16 __x, __mmask16 __y), __x & __y)
+_V(__mmask16, _mm512_kandn, (__mmask16 __x, __mmask16 __y), ~__x & __y)
+_V(__mmask16, _mm512_kor, (__mmask16 __x, __mmask16 __y), __x | __y)
+_V(__mmask16, _mm512_knot, (__mmask16 __x), ~__x)

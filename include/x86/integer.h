@@ -90,16 +90,16 @@ _V(_Vu16, _mm_saturated_u16_, (int __x), _mm_at_least_(_mm_at_most_(__x, 65535),
   _V_BINARY(P##_sad_epu8, W, _Vi64, \
             __loopcheck_sum(__j, 8, __builtin_abs(_V_LANE(_Vu8, __a, 8 * __i + __j) - _V_LANE(_Vu8, __b, 8 * __i + __j)))) \
   _V(__m##W##i, P##_shuffle_epi8, (__m##W##i __a, __m##W##i __b), \
-     _V_PICK(W / 8, 8, __a, _V_B(_Vu8) / 128 * 64 + _V_BLOCK(8) + _V_B(_Vu8) % 16)) \
+     _V_PICK(W / 8, 8, __a, _V_B(_Vu8) / 128 * (W / 8) + _V_BLOCK(8) + _V_B(_Vu8) % 16)) \
   _V(__m##W##i, P##_shuffle_epi32, (__m##W##i __a, int __k), _V_PICK(W / 32, 32, __a, _V_OF_FOUR)) \
   _V(__m##W##i, P##_shufflelo_epi16, (__m##W##i __a, int __k), _V_PICK(W / 16, 16, __a, __i & 4 ? __i : _V_OF_FOUR)) \
   _V(__m##W##i, P##_shufflehi_epi16, (__m##W##i __a, int __k), _V_PICK(W / 16, 16, __a, __i & 4 ? _V_OF_FOUR : __i)) \
   _V(__m##W##i, P##_alignr_epi8, (__m##W##i __b, __m##W##i __a, int __k), \
-     _V_PICK(W / 8, 8, _V_AB, (__i % 16 + __k) / 16 * (W / 8) + _V_BLOCK(8) + (__i + __k) % 16)) \
+     _V_PICK(W / 8, 8, _V_AB, __k > 31 ? -1 : (__i % 16 + __k) / 16 * (W / 8) + _V_BLOCK(8) + (__i + __k) % 16)) \
   _V(__m##W##i, P##_stream_load_si##W, (const void *__p), P##_load_si##W(__p))
 
 #define _V_COMPARISONS(P, W, B) \
-  _V_BINARY(P##_cmpeq_epi##B, W, _Vi##B, _V_A(_Vi##B) == _V_B(_Vi##B) ? -1 : 0) \
+  _V_BINARY(P##_cmpeq_epi##B, W, _Vi##B, _V_EQUAL(_Vi##B) ? -1 : 0) \
   _V_BINARY(P##_cmpgt_epi##B, W, _Vi##B, _V_A(_Vi##B) > _V_B(_Vi##B) ? -1 : 0) \
   _V(__m##W##i, P##_insert_epi##B, (__m##W##i __a, _Vi##B __b, int __k), \
      _V_PICK(W / B, B, _V_AB, __i == __k % (W / B) ? W / B : __i))

@@ -8,10 +8,13 @@
  *
  *   __loopcheck_each(i, n, lane)           the vector of `lane` for each i below n
  *   __loopcheck_sum(i, n, term)            their sum
+ *   __loopcheck_flags(i, n, term)          the same, where each term is one bit or 0
+ *   __loopcheck_flag(m, i)                 whether a bit of an integer is set
  *   __loopcheck_join(...)                  numbers and vectors, end to end
- *   __loopcheck_pick(i, n, size, v, at)    for each i, the unit of `size` bytes that is `at` in v; zeros if none is
+ *   __loopcheck_pick(i, n, size, v, at)    for each i, the unit of `size` bytes that is `at` in v; zeros if `at` is -1
+ *                                          or past the end, by less than the size of v unless it is a constant
  *   __loopcheck_lane((T)0, v, i)           a lane
- *   __loopcheck_lane_shifted((T)0, v, i, count), __loopcheck_highest_bit((T)0, v, i)
+ *   __loopcheck_lane_shifted((T)0, v, i, count), __loopcheck_highest_bit((T)0, v, i), __loopcheck_equal((T)0, v, w, i)
  *   __loopcheck_blend((T)0, no, yes, m)    each lane by the highest bit of that of m
  *   __loopcheck_store(p, v)                stores a vector of any size at any address
  *
@@ -33,6 +36,7 @@ typedef unsigned long long _Vu64, _Vw64;
 #define _V_A(T) _V_LANE(T, __a, __i)
 #define _V_B(T) _V_LANE(T, __b, __i)
 #define _V_C(T) _V_LANE(T, __c, __i)
+#define _V_EQUAL(T) __loopcheck_equal((T)0, __a, __b, __i)
 #define _V_EACH(N, T, ...) __loopcheck_each(__i, N, (T)(__VA_ARGS__))
 #define _V_JOIN __loopcheck_join
 #define _V_AB _V_JOIN(__a, __b)
@@ -79,7 +83,7 @@ typedef unsigned long long _Vu64, _Vw64;
 #define _V_BY_HIGHEST_BITS(P, S, V, W, T, B) \
   _V(V, P##_blendv_##S, (V __a, V __b, V __c), __loopcheck_blend((T)0, __a, __b, __c)) \
   _V(int, P##_movemask_##S, (V __a), \
-     __loopcheck_sum(__i, W / B, __loopcheck_highest_bit((T)0, __a, __i) ? 1u << __i : 0))
+     __loopcheck_flags(__i, W / B, __loopcheck_highest_bit((T)0, __a, __i) ? 1u << __i : 0))
 
 /* A lane that is masked out is not accessed. */
 #define _V_MASKLOAD(P, S, V, W, T, B) \

@@ -240,6 +240,7 @@ impl Chain<'_> {
         let constants = [
             "epi8(0)",
             "epi8(-1)",
+            "epi8(1)",
             "epi16(255)",
             "epi32(0x7fffffff)",
             "epi32(0x80030201)",

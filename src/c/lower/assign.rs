@@ -83,6 +83,7 @@ impl<'a> Lower<'a> {
             (_, Shape::Unknown(name)) => return unsupported(format!("a store to {name}"), loc),
             (Form::Register(id), _) => {
                 let value = self.scalar_as(value, &place.ty)?;
+                self.keep_flags(*id, &value);
                 self.set(*id, value, loc);
             }
             (Form::Memory(_), Shape::Vector(..)) => self.store_lanes(place, value, true, loc)?,

@@ -4,7 +4,8 @@
 //! choices, and with the sign bit of a floating-point number they are `fabs` and `-`, as scalar code would have it.
 
 use super::bytes::{
-    Byte, Source, as_constant, as_mask, bytes_of, integer, leading_number, opposite, run_length, width,
+    Byte, Source, as_constant, as_mask, bytes_of, cell_at, integer, leading_number, opposite, run_length,
+    width, zeros,
 };
 use super::ctype::promoted;
 use super::{Lower, library};
@@ -54,6 +55,13 @@ impl Lower<'_> {
         result
     }
 
+    /// Whether two lanes are equal. They are taken as signed or not, as what they hold is.
+    pub(super) fn equal(&mut self, a: &[Byte], b: &[Byte], lane: Ty, loc: &Loc) -> Expr {
+        let ty = Some(unit(&[a, b], lane)).filter(|ty| ty.is_integer() && ty.bytes() == lane.bytes());
+        let [a, b] = [a, b].map(|bytes| self.promoted_number(bytes, ty.unwrap_or(lane), loc));
+        Expr::compare(CompareOp::Eq, a, b)
+    }
+
     /// A condition that holds if the highest bit of the bytes is set.
     pub(super) fn highest_bit(&mut self, bytes: &[Byte], loc: &Loc) -> Expr {
         let top = &bytes[bytes.len() - 1..];
@@ -82,6 +90,12 @@ impl Lower<'_> {
                 (BitOr, _) if bits == ones => Some(b.to_vec()),
                 _ if bits == 0 => Some(a.to_vec()),
                 (BitXor, Some(condition)) if bits == ones => mask(opposite(condition)),
+                (BitAnd, None) if let Some(bytes) = shifted_bytes(a, b) => Some(bytes),
+                (BitXor, None) if bits == ones && ty.is_integer() => {
+                    let value = self.promoted_number(a, ty, loc);
+                    let complement = ExprKind::Unary(UnaryOp::Complement, value.into());
+                    Some(bytes_of(Expr::new(complement, promoted(ty), loc).convert(ty)))
+                }
                 (_, None) if as_constant(a).is_none() => self.on_sign(op, a, bits, ty, loc).map(bytes_of),
                 _ => None,
             };
@@ -91,7 +105,7 @@ impl Lower<'_> {
             (BitOr, Some(p), Some(q)) => mask(p.or(q)),
             (_, Some(p), Some(q)) => mask(Expr::compare(CompareOp::Ne, p.negated(), q.negated())),
             (BitAnd, None, Some(condition)) => {
-                let value = self.choice(condition.clone(), a, &super::bytes::zeros(size, loc), ty, loc);
+                let value = self.choice(condition.clone(), a, &zeros(size, loc), ty, loc);
                 Some(Source::Value(value, Some(condition)).bytes(size))
             }
             (BitOr | BitXor, None, None) => {
@@ -157,6 +171,34 @@ fn unit(operands: &[&[Byte]], lane: Ty) -> Ty {
         ty.map(|ty| written().filter(|own| own.is_floating() && own.bytes() == ty.bytes()).unwrap_or(ty));
     let room = operands[0].len();
     ty.or_else(written).or(Some(lane)).filter(|&ty| width(ty) <= room).unwrap_or(integer(room, true))
+}
+
+/// `a & b`, if that is how bytes are shifted to the right: in wider lanes, masking off what their neighbours bring in.
+fn shifted_bytes(a: &[Byte], b: &[Byte]) -> Option<Vec<Byte>> {
+    let whole = leading_number(a).filter(|value| width(value.ty) == a.len())?;
+    let ExprKind::Binary(BinaryOp::Shr, wide, count) = &low_bits(whole, a.len()).kind else { return None };
+    let ExprKind::Load(address) = &low_bits(wide, a.len()).kind else { return None };
+    let rest = 255 >> count.as_int().filter(|count| (1..8).contains(count))?;
+    let byte = |at: usize| {
+        leading_number(&b[at..]).filter(|mask| mask.ty.bytes() == 1)?;
+        let (mask, ty) = (as_constant(&b[at..=at]).filter(|&mask| mask <= rest)?, integer(1, false));
+        let value = Expr::load(cell_at(address, at, 1), ty).convert(Ty::INT);
+        let value = Expr::binary(BinaryOp::Shr, value, (**count).clone());
+        let masked =
+            Expr::binary(BinaryOp::BitAnd, value.clone(), Expr::int(mask as i128, Ty::INT, &whole.loc));
+        bytes_of(if mask == rest { value } else { masked }.convert(ty)).pop()
+    };
+    (0..a.len()).map(byte).collect()
+}
+
+/// An integer without the conversions that keep its low `bytes` bytes.
+fn low_bits(value: &Expr, bytes: usize) -> &Expr {
+    match &value.kind {
+        ExprKind::Convert(operand) if operand.ty.is_integer() && width(operand.ty) >= bytes => {
+            low_bits(operand, bytes)
+        }
+        _ => value,
+    }
 }
 
 /// The condition without which a whole number is zero.

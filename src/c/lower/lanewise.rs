@@ -5,7 +5,7 @@ use lang_c::ast::{CallExpression, Expression};
 use lang_c::span::Node;
 
 use super::bytes::{Byte, Source, bytes_of, integer, run_length, width, zeros};
-use super::ctype::{CType, Shape, promoted};
+use super::ctype::{Shape, promoted};
 use super::operand::{Form, Operand};
 use super::operator::{Operator, arithmetic};
 use super::syntax::name_of;
@@ -30,7 +30,8 @@ impl<'a> Lower<'a> {
                 let lanes = self.for_each(index, count, lane)?;
                 self.join(lanes, loc)?
             }
-            ("sum", [index, count, term]) => {
+            ("sum" | "flags", [index, count, term]) => {
+                self.vectors.has_flags |= name == "flags";
                 let mut sum = Expr::int(0, Ty::INT, loc);
                 for (at, term) in self.for_each(index, count, term)?.into_iter().enumerate() {
                     let term = self.read(term)?.expr;
@@ -58,9 +59,17 @@ impl<'a> Lower<'a> {
                 let ((bytes, ty), count) = (self.lane_in(ty, vector, index)?, self.value(count)?.expr);
                 self.shifted_right(&bytes, ty, count, loc)?.into()
             }
+            ("equal", [ty, a, b, index]) => {
+                let ((a, ty), (b, _)) = (self.lane_in(ty, a, index)?, self.lane_in(ty, b, index)?);
+                self.equal(&a, &b, ty, loc).into()
+            }
             ("highest_bit", [ty, vector, index]) => {
                 let (bytes, _) = self.lane_in(ty, vector, index)?;
                 self.highest_bit(&bytes, loc).into()
+            }
+            ("flag", [flags, position]) => {
+                let (flags, position) = (self.value(flags)?.expr, self.constant(position)?);
+                self.flag(flags, position as usize).into()
             }
             ("blend", [ty, no, yes, masks]) => {
                 let lane = self.value(ty)?.expr.ty;
@@ -132,12 +141,14 @@ impl<'a> Lower<'a> {
                 |at| usize::try_from(at).ok().and_then(|at| source.chunks(size).nth(at)).unwrap_or(&nothing);
             return known.into_iter().flat_map(unit).cloned().collect();
         }
-        let room = CType::from(Shape::Vector(Ty::LONG, source.len() / 4));
-        let table = self.scratch(&room, true, loc).exprs()[0].clone();
-        self.store_bytes(&table, Ty::LONG, &[source, &nothing].concat(), false, loc);
+        // As many zeros again spare a test of each position.
+        let units = 2 * count.next_power_of_two();
+        let table =
+            self.scratch(&Shape::Vector(Ty::LONG, units * size / 8).into(), true, loc).exprs()[0].clone();
+        let padding = zeros(units * size - source.len(), loc);
+        self.store_bytes(&table, Ty::LONG, &[source, &padding].concat(), false, loc);
         let unit = |position: Expr| {
-            let (position, end) = (position.convert(Ty::ULONG), Expr::int(count as i128, Ty::ULONG, loc));
-            let position = Expr::binary(BinaryOp::Min, position, end);
+            let position = Expr::binary(BinaryOp::BitAnd, position, Expr::long(units as i64 - 1, loc));
             Source::Memory(Expr::index(table.clone(), position, Expr::long(size as i64, loc)), None)
                 .bytes(size)
         };

@@ -151,6 +151,11 @@ impl<'a> Lower<'a> {
         for name in [name, written] {
             if let Some(types) = signature(name).filter(|types| types.len() == arguments.len() + 1) {
                 let arguments = self.scalars(arguments, &types[1..])?;
+                if name.contains("popcount")
+                    && let Some(count) = self.count_of_flags(&arguments[0])
+                {
+                    return Ok(Some(count.into()));
+                }
                 return Ok(Some(
                     Expr::new(ExprKind::Apply(Pure::Library(name.into()), arguments), types[0], loc).into(),
                 ));

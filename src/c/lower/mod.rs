@@ -17,6 +17,7 @@ mod declare;
 mod expr;
 mod facts;
 mod file;
+mod flags;
 mod function;
 mod initialize;
 mod jumps;

@@ -23,6 +23,9 @@ pub struct Vectors {
     stores: HashMap<VarId, Stored>,
     /// How many reads have relied on where they stand.
     pub placed_reads: usize,
+    /// Whether an intrinsic has made an integer of conditions, and the bits of the registers that hold one.
+    pub has_flags: bool,
+    pub flags: HashMap<VarId, Vec<Expr>>,
 }
 
 #[derive(Clone, Default)]
