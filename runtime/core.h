@@ -181,6 +181,8 @@ void lc_reset_objects(void);
 /* Calls `visit` on each living object, in the order of their numbers. */
 void lc_each_object(void (*visit)(lc_object *));
 void lc_copy(lc_ptr to, lc_ptr from, long bytes, int site);
+/* Reports blocks that overlap in part. Copying one onto itself is harmless. */
+void lc_require_apart(lc_ptr to, lc_ptr from, long bytes, int site);
 void lc_fill(lc_ptr to, int byte, long bytes, int site);
 /* The real address for a pointer that goes to the C library, which may write through it. */
 void *lc_export(lc_ptr p);

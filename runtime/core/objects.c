@@ -350,6 +350,15 @@ void lc_copy(lc_ptr to, lc_ptr from, long bytes, int site)
     memset(target->defined + lc_offset(to), 1, bytes);
 }
 
+void lc_require_apart(lc_ptr to, lc_ptr from, long bytes, int site)
+{
+  if (to == from || bytes <= 0 || (to < from ? from - to : to - from) >= (lc_ptr)bytes)
+    return;
+  lc_record("overlap", site);
+  lc_record_cell("cell", to < from ? from : to);
+  lc_fail();
+}
+
 void lc_fill(lc_ptr to, int byte, long bytes, int site)
 {
   if (bytes == 0)

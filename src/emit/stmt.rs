@@ -18,6 +18,12 @@ impl Printer<'_> {
             self.line(format!("#line {} {}", place.line, c_string(&*place.file)));
             self.last_line = Some(place);
         }
+        if let StmtKind::Copy { to, from, apart: true, .. } = &stmt.kind
+            && !self.flow.origins(to).is_disjoint(&self.flow.origins(from))
+        {
+            let check = self.block_call(weave, "lc_require_apart", stmt)?;
+            self.line(check);
+        }
         if !weave.statement(self, stmt)? {
             self.plain_statement(weave, stmt)?;
         }
@@ -36,15 +42,9 @@ impl Printer<'_> {
                 let (cell, datum) = (self.argument(weave, address)?, self.argument(weave, value)?);
                 format!("LC_STORE({}, {cell}, {datum}, {});", c_type(value.ty), self.site(&address.loc))
             }
-            StmtKind::Copy { .. } | StmtKind::Fill { .. } | StmtKind::Free(_) => {
-                let name = match stmt.kind {
-                    StmtKind::Copy { .. } => "lc_copy",
-                    StmtKind::Fill { .. } => "lc_fill",
-                    _ => "lc_free",
-                };
-                let args: Vec<_> = stmt.exprs().into_iter().cloned().collect();
-                format!("{name}({}, {});", self.arguments(weave, &args)?, self.site(&stmt.loc))
-            }
+            StmtKind::Copy { .. } => self.block_call(weave, "lc_copy", stmt)?,
+            StmtKind::Fill { .. } => self.block_call(weave, "lc_fill", stmt)?,
+            StmtKind::Free(_) => self.block_call(weave, "lc_free", stmt)?,
             StmtKind::Allocate { result, bytes, zeroed, element, alignment } => {
                 let origin = self.heap_origin(*result, *element, &stmt.loc)?;
                 let block = format!(
@@ -171,6 +171,12 @@ impl Printer<'_> {
             self.tables.branches.push(loc.clone());
             format!("LC_REACH({})", self.tables.branches.len() - 1)
         })
+    }
+
+    /// The C statement that passes the operands and the site of `stmt` to a function of the runtime.
+    fn block_call(&mut self, weave: &mut dyn Weave, function: &str, stmt: &Stmt) -> Result<String> {
+        let args: Vec<_> = stmt.exprs().into_iter().cloned().collect();
+        Ok(format!("{function}({}, {});", self.arguments(weave, &args)?, self.site(&stmt.loc)))
     }
 
     fn tick(&mut self, loc: &Loc) -> String {

@@ -26,17 +26,7 @@ pub fn rewrite_all(program: &mut Program, visit: &mut impl FnMut(&mut Expr)) {
 pub fn substitute(values: &HashMap<VarId, Expr>) -> impl FnMut(&mut Expr) {
     move |expr| match expr.as_var().and_then(|var| values.get(&var)) {
         Some(value) => *expr = value.clone(),
-        None => fold(expr),
-    }
-}
-
-pub fn fold(expr: &mut Expr) {
-    let operands = expr.operands();
-    if !operands.is_empty()
-        && operands.iter().all(|operand| operand.as_int().is_some())
-        && let Some(value) = expr.evaluate(&|_| None)
-    {
-        *expr = Expr::int(value, expr.ty, &expr.loc);
+        None => expr.fold(),
     }
 }
 

@@ -160,12 +160,18 @@ impl Expr {
         Expr { kind: ExprKind::Unary(UnaryOp::Not, self.into()), ty: Ty::INT, loc }.folded()
     }
 
-    /// This node as a literal, if it is an integer and its operands are literals.
-    pub fn folded(self) -> Expr {
-        let literals = self.operands().iter().all(|e| e.as_int().is_some());
-        match literals.then(|| self.evaluate(&|_| None)).flatten() {
-            Some(value) => Expr::int(value, self.ty, &self.loc),
-            None => self,
+    /// This node, [folded](Expr::fold).
+    pub fn folded(mut self) -> Expr {
+        self.fold();
+        self
+    }
+
+    /// Makes this node a literal, if it is an integer and its operands are literals.
+    pub fn fold(&mut self) {
+        if self.operands().iter().all(|e| e.as_int().is_some())
+            && let Some(value) = self.evaluate(&|_| None)
+        {
+            self.kind = ExprKind::Int(value);
         }
     }
 

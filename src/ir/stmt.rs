@@ -30,6 +30,8 @@ pub enum StmtKind {
         to: Expr,
         from: Expr,
         bytes: Expr,
+        /// It is `memcpy`, whose blocks must not overlap.
+        apart: bool,
     },
     /// `memset`, or the zeroing of an aggregate. `byte` is an `int` and `bytes` a `long`.
     Fill {
@@ -129,7 +131,7 @@ macro_rules! exprs {
             StmtKind::Allocate { bytes: e, .. } | StmtKind::Loop(Loop { condition: e, .. }) => vec![e],
             StmtKind::Aligned { address, .. } => vec![address],
             StmtKind::Store { address, value } => vec![address, value],
-            StmtKind::Copy { to, from: b, bytes } | StmtKind::Fill { to, byte: b, bytes } => {
+            StmtKind::Copy { to, from: b, bytes, .. } | StmtKind::Fill { to, byte: b, bytes } => {
                 vec![to, b, bytes]
             }
             StmtKind::Call { callee, args, .. } => {
@@ -145,6 +147,13 @@ macro_rules! exprs {
             _ => Vec::new(),
         }
     };
+}
+
+impl StmtKind {
+    /// A copy whose blocks may overlap.
+    pub fn copy(to: Expr, from: Expr, bytes: Expr) -> StmtKind {
+        StmtKind::Copy { to, from, bytes, apart: false }
+    }
 }
 
 impl External {

@@ -234,9 +234,8 @@ impl Effect {
         let loc = &self.loc;
         let address = self.keep(program, address, before);
         let bytes = self.keep(program, Expr::binary(BinaryOp::Max, bytes, Expr::long(0, loc)), before);
-        let copy = |to: &Expr, from: &Expr| {
-            Stmt::new(StmtKind::Copy { to: to.clone(), from: from.clone(), bytes: bytes.clone() }, loc)
-        };
+        let copy =
+            |to: &Expr, from: &Expr| Stmt::new(StmtKind::copy(to.clone(), from.clone(), bytes.clone()), loc);
         let mut allocate = |before: &mut Block, after: &mut Block| {
             let result = program.temporary("device", Ty::Pointer, loc);
             let allocation = StmtKind::Allocate {

@@ -203,9 +203,9 @@ impl Builder {
             StmtKind::Store { address: pointer, value }
         } else {
             let bytes = declared.bytes(&loc).unwrap_or_else(|| Expr::long(0, &loc));
-            let copy = StmtKind::Copy { to: own.clone(), from: pointer.clone(), bytes: bytes.clone() };
+            let copy = StmtKind::copy(own.clone(), pointer.clone(), bytes.clone());
             self.before.push(Stmt::new(copy, &loc));
-            StmtKind::Copy { to: pointer, from: own, bytes }
+            StmtKind::copy(pointer, own, bytes)
         };
         self.after.push(Stmt::new(back, &loc));
     }
@@ -264,7 +264,7 @@ impl Builder {
         };
         match named.and_then(|var| self.values.get(var)) {
             Some(value) => *expr = Expr { loc: expr.loc.clone(), ..value.clone() },
-            None => edit::fold(expr),
+            None => expr.fold(),
         }
     }
 

@@ -155,11 +155,7 @@ impl Expander {
     pub fn copy_from_other(&self, var: VarId, other: Expr, loc: &Loc) -> Stmt {
         let own = self.program.mention(var, loc);
         let differs = Expr::compare(CompareOp::Ne, own.clone(), other.clone());
-        when(
-            differs,
-            vec![Stmt::new(StmtKind::Copy { to: own, from: other, bytes: self.bytes(var, loc) }, loc)],
-            loc,
-        )
+        when(differs, vec![Stmt::new(StmtKind::copy(own, other, self.bytes(var, loc)), loc)], loc)
     }
 
     fn masked(&mut self, part: Part, mut body: Block, context: &Context) -> Result<Block> {

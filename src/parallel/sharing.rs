@@ -154,14 +154,7 @@ impl Expander {
         }
         let (to, from) = (self.in_memory(to), self.in_memory(from));
         let bytes = self.bytes(from, loc);
-        Stmt::new(
-            StmtKind::Copy {
-                to: self.program.mention(to, loc),
-                from: self.program.mention(from, loc),
-                bytes,
-            },
-            loc,
-        )
+        Stmt::new(StmtKind::copy(self.program.mention(to, loc), self.program.mention(from, loc), bytes), loc)
     }
 
     fn linear(&mut self, var: VarId, step: &Expr, body: &mut Block, copies: &mut Copies) {

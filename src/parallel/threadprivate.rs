@@ -90,7 +90,7 @@ impl Expander {
                 },
                 loc,
             ),
-            Stmt::new(StmtKind::Copy { to: own.clone(), from: self.program.mention(var, loc), bytes }, loc),
+            Stmt::new(StmtKind::copy(own.clone(), self.program.mention(var, loc), bytes), loc),
             call("lc_team_keep", [number.clone(), own.clone()], loc),
         ];
         let body = vec![

@@ -125,7 +125,7 @@ impl Weaver<'_> {
         };
         match &stmt.kind {
             StmtKind::Store { address, value } => touch(TOUCH, address, value.ty, None, WRITES),
-            StmtKind::Copy { to, from, bytes } => {
+            StmtKind::Copy { to, from, bytes, .. } => {
                 touch(BLOCK, from, Ty::Void, Some(bytes), 0);
                 touch(BLOCK, to, Ty::Void, Some(bytes), WRITES);
             }

@@ -25,6 +25,10 @@ pub fn fault(record: &Record, sites: &Sites) -> (Status, Finding) {
             Finding::new("out-of-bounds", "an access goes through a pointer that points into no object")
         }
         "negative-extent" => Finding::new("out-of-bounds", format!("`{array}` is given a negative extent")),
+        "overlap" => {
+            label = format!("both hold {}", record.text("cell"));
+            Finding::new("overlap", "the two blocks of a `memcpy` overlap").note("`memmove` allows that")
+        }
         "bad-free" => Finding::new("crash", "`free` is given what is not a living block of the heap"),
         "uninitialised" => {
             // A register is known by its name in woven C, which ends in its number.

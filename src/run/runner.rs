@@ -21,6 +21,9 @@ pub const UNCAPPED: i64 = 1 << 55;
 /// The length of `lc_argument`.
 const ARGUMENTS: usize = 16;
 
+/// `LC_OWN_ARGUMENTS`.
+const TEAM_ARGUMENTS: usize = 3;
+
 const POLL: Duration = Duration::from_millis(20);
 
 /// Half of the machine's memory.
@@ -66,6 +69,13 @@ pub struct Runner<'a> {
     session: &'a Session,
     executable: &'a Executable,
     process: Option<(Group, Receiver<Record>)>,
+}
+
+impl Case {
+    /// The arguments that are for the scheduler of parallel code.
+    pub(super) fn team(&self) -> &[i64] {
+        &self.arguments[..self.arguments.len().min(TEAM_ARGUMENTS)]
+    }
 }
 
 impl Record {

@@ -24,6 +24,10 @@ const MIXED_BUDGET: f64 = 3e6;
 const MOST_BATCHES: usize = 6;
 const BATCH: usize = 24;
 
+/// A variant that passes the cap, where another with the same team does this many times less work, is costly for its
+/// data, such as huge numbers as the bounds of loops. It is dropped, so that the others get their turn.
+const RUNAWAY: i64 = 64;
+
 /// How many points a request gets when even its smallest is over the cap.
 const LONG_RUNS: usize = 3;
 const MOST_SHRINKS: usize = 200;
@@ -83,7 +87,7 @@ pub fn sweep(session: &Session, pair: &Pair, plan: &Plan, builds: &mut Builds) -
     let mut sweeper = Sweeper {
         session,
         pair,
-        plan,
+        variants: plan.variants.iter().collect(),
         effort,
         reached: BTreeSet::new(),
         costs: Vec::new(),
@@ -167,7 +171,8 @@ impl Sweep {
 struct Sweeper<'a> {
     session: &'a Session,
     pair: &'a Pair,
-    plan: &'a Plan,
+    /// Those that have not been dropped.
+    variants: Vec<&'a Vec<i64>>,
     effort: f64,
     reached: BTreeSet<usize>,
     /// The work at each point so far; [`UNCAPPED`] for one that was over the cap.
@@ -229,8 +234,8 @@ impl Sweeper<'_> {
     fn round(&mut self, points: &[Point], cap: i64, executable: &Executable) -> Result<i64> {
         let at_point = |point: &Point| {
             let case =
-                |arguments: &Vec<i64>| Case { point: point.clone(), arguments: arguments.clone(), cap };
-            self.plan.variants.iter().map(case).collect::<Vec<_>>()
+                |arguments: &&Vec<i64>| Case { point: point.clone(), arguments: arguments.to_vec(), cap };
+            self.variants.iter().map(case).collect::<Vec<_>>()
         };
         let cases: Vec<_> = points.iter().flat_map(at_point).collect();
         if let Some(last) = points.last() {
@@ -248,19 +253,39 @@ impl Sweeper<'_> {
             |runner, case| runner.run(case),
             |outcome| outcome.ending == Ending::Failed,
         )?;
-        let variants = self.plan.variants.len();
+        let count = self.variants.len();
         let mut spent = 0;
-        for (cases, outcomes) in cases.chunks(variants).zip(outcomes.chunks(variants)) {
-            let work = outcomes.iter().map(|outcome| outcome.work).max().unwrap_or(0);
-            let any = |ending| outcomes.iter().any(|outcome| outcome.ending == ending);
-            spent += work.min(cap);
-            self.costs.push((cases[0].point.clone(), if any(Ending::Costly) { UNCAPPED } else { work }));
-            if any(Ending::Passed) && !any(Ending::Costly) && !any(Ending::Failed) {
-                self.sweep.checked.push(cases[0].point.clone());
-            }
+        for (cases, outcomes) in cases.chunks(count).zip(outcomes.chunks(count)) {
+            spent += self.account(cases, outcomes);
             cases.iter().zip(outcomes).for_each(|(case, outcome)| self.note(case, outcome, executable));
         }
         Ok(spent)
+    }
+
+    /// Notes what one point has cost, and whether it counts as checked. Returns its work.
+    fn account(&mut self, cases: &[Case], outcomes: &[Outcome]) -> i64 {
+        let Case { point, cap, .. } = &cases[0];
+        let has_run_away = |(case, outcome): &mut (&Case, &Outcome)| {
+            let is_cheap = |(other, outcome): (&Case, &Outcome)| {
+                outcome.ending == Ending::Passed
+                    && outcome.work < cap / RUNAWAY
+                    && other.team() == case.team()
+            };
+            outcome.ending == Ending::Costly && cases.iter().zip(outcomes).any(is_cheap)
+        };
+        let mut kept: Vec<_> = cases.iter().zip(outcomes).collect();
+        for (case, _) in kept.extract_if(.., has_run_away) {
+            // Each point of a round may drop others, and one must remain.
+            let is_last = self.variants.len() == 1;
+            self.variants.retain(|&arguments| is_last || *arguments != case.arguments);
+        }
+        let work = kept.iter().map(|(_, outcome)| outcome.work).max().unwrap_or(0);
+        let any = |ending| kept.iter().any(|(_, outcome)| outcome.ending == ending);
+        self.costs.push((point.clone(), if any(Ending::Costly) { UNCAPPED } else { work }));
+        if any(Ending::Passed) && !any(Ending::Costly) && !any(Ending::Failed) {
+            self.sweep.checked.push(point.clone());
+        }
+        work.min(*cap)
     }
 
     fn note(&mut self, case: &Case, outcome: &Outcome, executable: &Executable) {

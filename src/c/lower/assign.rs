@@ -92,7 +92,7 @@ impl<'a> Lower<'a> {
                     return invalid("a struct is needed here", loc);
                 };
                 let bytes = self.bytes(&place.ty, loc)?;
-                self.emit(StmtKind::Copy { to: to.clone(), from, bytes }, loc);
+                self.emit(StmtKind::copy(to.clone(), from, bytes), loc);
             }
             (Form::Memory(address), Shape::Arithmetic(_) | Shape::Pointer(_)) => {
                 let value = self.scalar_as(value, &place.ty)?;

@@ -196,11 +196,11 @@ impl<'a> Lower<'a> {
             ("free" | "_mm_free", [block]) => StmtKind::Free(self.scalar_as(block.clone(), &POINTER.into())?),
             ("memcpy" | "memmove", [_, _, _]) => {
                 let [to, from, bytes] = self.fixed(arguments, [POINTER, POINTER, Ty::LONG])?;
-                StmtKind::Copy { to, from, bytes }
+                StmtKind::Copy { to, from, bytes, apart: name == "memcpy" }
             }
             ("bcopy", [_, _, _]) => {
                 let [from, to, bytes] = self.fixed(arguments, [POINTER, POINTER, Ty::LONG])?;
-                StmtKind::Copy { to, from, bytes }
+                StmtKind::copy(to, from, bytes)
             }
             ("memset", [_, _, _]) => {
                 let [to, byte, bytes] = self.fixed(arguments, [POINTER, Ty::INT, Ty::LONG])?;

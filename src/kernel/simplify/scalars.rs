@@ -158,7 +158,7 @@ fn check(stmt: &Stmt, layouts: &Layouts, failed: &mut BTreeSet<VarId>) {
         failed.extend(root(address).filter(|_| cell.is_none_or(|cell| cell.ty != ty)));
     }
     let (ends, bytes, plain) = match &stmt.kind {
-        StmtKind::Copy { to, from, bytes } => {
+        StmtKind::Copy { to, from, bytes, .. } => {
             (vec![to, from], bytes, root(to) != root(from) && !to.loads() && !from.loads())
         }
         StmtKind::Fill { to, byte, bytes } => (vec![to], bytes, byte.as_int() == Some(0)),
@@ -202,7 +202,7 @@ fn by_cells(stmt: &Stmt, layouts: &Layouts) -> Option<Block> {
         Expr::index(base.clone(), Expr::long(offset / stride, loc), Expr::long(stride, loc))
     };
     let (to, from, cells) = match &stmt.kind {
-        StmtKind::Copy { to, from, bytes } => {
+        StmtKind::Copy { to, from, bytes, .. } => {
             (to, Some(from), covered(to, bytes, layouts).or_else(|| covered(from, bytes, layouts))?)
         }
         StmtKind::Fill { to, bytes, .. } => (to, None, covered(to, bytes, layouts)?),

@@ -85,7 +85,7 @@ impl Executor<'_> {
             StmtKind::Declare(var, extents) => self.declare(*var, extents),
             StmtKind::Assign(var, value) => self.assign(*var, value, loc),
             StmtKind::Store { address, value } => self.store(address, value, loc),
-            StmtKind::Copy { to, from, bytes } => self.copy(to, from, bytes, loc),
+            StmtKind::Copy { to, from, bytes, .. } => self.copy(to, from, bytes, loc),
             StmtKind::Fill { to, byte, bytes } => self.fill(to, byte, bytes, loc),
             StmtKind::Allocate { result, bytes, zeroed, element, .. } => {
                 self.allocate(*result, bytes, *element, loc)?;

@@ -1,6 +1,6 @@
 // run: check ref.c %
 // verdict: inconclusive
-// says: no run on real numbers showed a difference
+// says: the outputs agreed in all
 // run: check ref.c % --math real
 // verdict: verified
 // A different expression that no data tells apart is not wrong.
