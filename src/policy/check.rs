@@ -4,7 +4,7 @@
 //! about a fault. The values engine is the arbiter when that declines, or finds a violation that changes no result.
 
 use super::witness::{Witness, including_failure};
-use super::{blind_spots, second_look};
+use super::{blind_spots, second_look, undecided};
 use crate::ir::{Home, StmtKind};
 use crate::options::{Engine, Math};
 use crate::pair::{Kernel, Pair};
@@ -142,12 +142,4 @@ fn has_local_arrays(kernel: &Kernel) -> bool {
         StmtKind::Declare(var, _) => kernel.program.var(var).home == Home::Memory,
         ref kind => matches!(kind, StmtKind::Allocate { .. }),
     })
-}
-
-/// Turns an engine's declining into its verdict.
-fn undecided(result: Result<Verdict>, engine: &'static str) -> Result<Verdict> {
-    match result {
-        Err(stop @ Stop::Undecided(_)) => Ok(Verdict::stopped(stop, engine)),
-        other => other,
-    }
 }

@@ -43,41 +43,54 @@ pub fn command(options: &Options, work: impl FnOnce(&Session) -> Result<Verdict>
 
 /// One verdict for all the pairs: the first that is wrong, else the doubts of all, else a pass.
 pub fn all(session: &Session, pairs: &[Pair], decide: Decide) -> Result<Verdict> {
-    let mut whole: Option<Verdict> = None;
+    let mut verdicts = Vec::new();
     for pair in pairs {
-        let mut verdict = match decide(session, pair) {
-            Err(stop @ Stop::Undecided(_)) => Verdict::stopped(stop, "none"),
-            other => other?,
-        };
-        extend(&mut verdict.scope, pair.scope.clone());
-        verdict.findings.iter_mut().for_each(|finding| finding.notes.extend_from_slice(&pair.notes));
-        if verdict.status == Status::Verified && !pair.doubts.is_empty() {
-            (verdict.status, verdict.findings) = (Status::Inconclusive, pair.doubts.clone());
+        let verdict = one(session, pair, decide)?;
+        if verdict.status == Status::Wrong {
+            return Ok(verdict);
         }
-        if verdict.status == Status::Verified {
-            extend(&mut verdict.scope, assumptions(session, pair, verdict.engine));
-        }
-        let Some(whole) = whole.as_mut().filter(|_| verdict.status != Status::Wrong) else {
-            let is_wrong = verdict.status == Status::Wrong;
-            whole = Some(verdict);
-            if is_wrong { break } else { continue }
-        };
-        if whole.status == Status::Verified
-            && (verdict.status != Status::Verified || verdict.engine == "values")
-        {
-            (whole.status, whole.engine) = (verdict.status, verdict.engine);
-        }
-        whole.operations += verdict.operations;
-        let is_new = |new: &Finding| {
-            !whole.findings.iter().any(|old| (&old.message, old.line()) == (&new.message, new.line()))
-        };
-        verdict.findings.retain(is_new);
-        whole.findings.extend(verdict.findings);
-        extend(&mut whole.sizes, verdict.sizes);
-        extend(&mut whole.sampled, verdict.sampled);
-        extend(&mut whole.scope, verdict.scope);
+        verdicts.push(verdict);
     }
+    let whole = verdicts.into_iter().reduce(combined);
     whole.ok_or_else(|| Finding::new("nothing-checked", "there is nothing to check").refuse())
+}
+
+/// The verdict on a pair, with all that bounds it.
+fn one(session: &Session, pair: &Pair, decide: Decide) -> Result<Verdict> {
+    let mut verdict = undecided(decide(session, pair), "none")?;
+    extend(&mut verdict.scope, pair.scope.clone());
+    verdict.findings.iter_mut().for_each(|finding| finding.notes.extend_from_slice(&pair.notes));
+    if verdict.status == Status::Verified && !pair.doubts.is_empty() {
+        (verdict.status, verdict.findings) = (Status::Inconclusive, pair.doubts.clone());
+    }
+    if verdict.status == Status::Verified {
+        extend(&mut verdict.scope, assumptions(session, pair, verdict.engine));
+    }
+    Ok(verdict)
+}
+
+/// Two verdicts, neither of which is `wrong`, as one.
+fn combined(mut whole: Verdict, mut more: Verdict) -> Verdict {
+    if whole.status == Status::Verified && (more.status != Status::Verified || more.engine == "values") {
+        (whole.status, whole.engine) = (more.status, more.engine);
+    }
+    whole.operations += more.operations;
+    more.findings.retain(|new| {
+        !whole.findings.iter().any(|old| (&old.message, old.line()) == (&new.message, new.line()))
+    });
+    whole.findings.extend(more.findings);
+    extend(&mut whole.sizes, more.sizes);
+    extend(&mut whole.sampled, more.sampled);
+    extend(&mut whole.scope, more.scope);
+    whole
+}
+
+/// Turns an engine's declining into its verdict.
+fn undecided(result: Result<Verdict>, engine: &'static str) -> Result<Verdict> {
+    match result {
+        Err(stop @ Stop::Undecided(_)) => Ok(Verdict::stopped(stop, engine)),
+        other => other,
+    }
 }
 
 /// Adds the items that are not in the list yet.

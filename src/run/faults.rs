@@ -27,7 +27,8 @@ pub fn fault(record: &Record, sites: &Sites) -> (Status, Finding) {
         "negative-extent" => Finding::new("out-of-bounds", format!("`{array}` is given a negative extent")),
         "overlap" => {
             label = format!("both hold {}", record.text("cell"));
-            Finding::new("overlap", "the two blocks of a `memcpy` overlap").note("`memmove` allows that")
+            Finding::new("overlapping-copy", "the two blocks of a `memcpy` overlap")
+                .note("`memmove` allows that")
         }
         "bad-free" => Finding::new("crash", "`free` is given what is not a living block of the heap"),
         "uninitialised" => {

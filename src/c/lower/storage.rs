@@ -185,7 +185,7 @@ impl Lower<'_> {
                 let room = Shape::Vector(Ty::LONG, part.size.div_ceil(8).next_power_of_two());
                 let to = self.scratch(&room.into(), true, loc).exprs()[0].clone();
                 let from = std::mem::replace(from, to.clone());
-                self.emit(StmtKind::Copy { to, from, bytes: Expr::long(part.size as i64, loc) }, loc);
+                self.emit(StmtKind::copy(to, from, Expr::long(part.size as i64, loc)), loc);
             }
             Source::Constant(..) | Source::Mask(_) => {}
         }
@@ -255,7 +255,8 @@ impl Part {
         let value = self.source.expr().clone();
         match (&self.source, self.ty) {
             (_, None) => {
-                StmtKind::Copy { bytes: Expr::long(self.size as i64, &value.loc), to: address, from: value }
+                let bytes = Expr::long(self.size as i64, &value.loc);
+                StmtKind::copy(address, value, bytes)
             }
             (Source::Mask(_), Some(ty)) => StmtKind::Store { address, value: mask(value, ty) },
             _ => StmtKind::Store { address, value },
