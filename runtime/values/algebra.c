@@ -3,11 +3,7 @@
 
 #include <string.h>
 
-int lc_assumes_no_overflow, lc_reference_may_overflow;
-
-int lc_algebra_holds(void) { return lc_exponentials_hold(); }
-
-void lc_note_site(unsigned code) { lc_site_now = lc_site_in(code); }
+int lc_assumes_no_overflow, lc_reference_may_overflow, lc_site_now;
 
 /* ---- Where quantities come from ---- */
 
@@ -70,8 +66,7 @@ int lc_algebra_call(enum lc_type type, const char *name, int count, const lc_pri
       lc_infinity_is_loose |= is_infinite(given[i]);
   } else if (count == 1 && (!strcmp(name, "abs") || !strcmp(name, "labs") || !strcmp(name, "llabs"))) {
     quantity *whole = lc_whole(type, given[0]);
-    q = lc_magnitude(whole);
-    q = lc_without_overflow(type, q, whole, whole);
+    q = lc_without_overflow(type, lc_magnitude(whole), whole, whole);
   }
   if (q)
     *result = lc_print_of(type, q);

@@ -45,6 +45,7 @@ struct quantity {
   range range;
   uint64_t element;
   unsigned traits;
+  int zeros; /* it is a multiple of 2 to this power */
   /* It is `a op b`, or with LC_CHOOSE the choice below; for + - * / and LC_CHOOSE, of quantities older than itself. */
   enum lc_operator op;
   quantity *a, *b;
@@ -86,8 +87,6 @@ enum { LC_EXPONENTIALS = 1, LC_NO_OVERFLOW = 2, LC_GIVEN_RANGES = 4 };
 extern unsigned lc_premises;
 /* An infinity or a NaN has gone where it is treated as if it were a number. */
 extern int lc_infinity_is_loose;
-/* The site of the operation that is being made. */
-extern int lc_site_now;
 
 quantity *lc_find_quantity(uint64_t element);
 /* The quantity of an element whose value is within `bounds`; a constant, if that leaves it one value. */
@@ -154,7 +153,5 @@ quantity *lc_real_function(const char *name, int count, quantity **arguments);
 fraction lc_exponential_of_atom(uint64_t element);
 /* Gives a new result of lc_combine its exponential. */
 void lc_find_exponential(quantity *q);
-/* Whether the rules for exponentials, if they have been used, had all that they need. */
-int lc_exponentials_hold(void);
 
 #endif

@@ -144,6 +144,8 @@ quantity *lc_select(enum lc_type type, quantity *condition, quantity *yes, quant
 {
   if (yes == no || is_point(condition))
     return is_value(condition, 0) ? no : yes;
+  /* A truth value is used as 0 or 1 itself, so one that is only congruent to that will not do. */
+  type = is_bit(yes) && is_bit(no) && !lc_is_floating(type) ? LC_I1 : type;
   quantity *q = lc_as_extreme(type, condition, yes, no);
   if (q)
     return q;

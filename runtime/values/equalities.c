@@ -60,6 +60,16 @@ static int agree(const question *asked, int depth)
   return substituted(asked->special, depth) == substituted(asked->general, depth);
 }
 
+/* Whether the two sides of the comparison are equal if it goes this way. `x > 0` fails only at 0, if x is unsigned. */
+static int is_equality(const quantity *test, int holds)
+{
+  if (test->op == LC_EQ || test->op == LC_NE)
+    return holds == (test->op == LC_EQ) && !is_infinite(test->a) && !is_infinite(test->b);
+  if (!(test->traits & OF_INTEGERS) || holds != (test->op == LC_LE))
+    return 0;
+  return holds ? test->a->range.lo >= test->b->range.hi : test->b->range.lo >= test->a->range.hi;
+}
+
 /* Whether the arms agree in every way that the conditions can go as they are said to. */
 static int agree_along(question *asked, const path *along)
 {
@@ -70,8 +80,7 @@ static int agree_along(question *asked, const path *along)
   const quantity *test = along->condition;
   if (is_point(test))
     return is_value(test, 1) != along->holds || agree_along(asked, along->rest);
-  if (test->op == (along->holds ? LC_EQ : LC_NE) && asked->count < MOST_EQUALITIES && !is_infinite(test->a) &&
-      !is_infinite(test->b)) {
+  if (is_equality(test, along->holds) && asked->count < MOST_EQUALITIES) {
     int replaces_first = test->b->traits & CONSTANT || (!(test->a->traits & CONSTANT) && test->a > test->b);
     asked->from[asked->count] = replaces_first ? test->a : test->b;
     asked->to[asked->count++] = (replaces_first ? test->b : test->a)->element;

@@ -120,7 +120,7 @@ static void drop_losers(set *all)
 
 /* ---- The print of a set ---- */
 
-static uint64_t scaled(uint64_t element, int divisor) { return lc_field_mul(element, lc_reciprocal(lc_element(divisor))); }
+static uint64_t scaled(uint64_t element, int by) { return lc_field_mul(element, lc_reciprocal(lc_element(by))); }
 static uint64_t offset_hash(uint64_t offset) { return lc_hash(LC_MEMBER, LC_NO_TYPE, offset, 0); }
 /* How far the greatest member is from the mean, given the sum of the hashes of how far each is. */
 static uint64_t reach(uint64_t offsets) { return lc_hash(LC_MAX, LC_NO_TYPE, offsets, 0); }

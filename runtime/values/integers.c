@@ -124,9 +124,18 @@ quantity *lc_without_overflow(enum lc_type type, quantity *result, const quantit
   return lc_quantity(result->element, bounds);
 }
 
+static int zeros_of(const quantity *q)
+{
+  if (!is_point(q) || fabsl(q->range.lo) >= 0x1p64L)
+    return q->zeros;
+  return q->range.lo == 0 ? 64 : __builtin_ctzl((unsigned long)fabsl(q->range.lo));
+}
+
 static quantity *ring(enum lc_operator op, enum lc_type type, quantity *a, quantity *b)
 {
   quantity *result = lc_combine(op, type, a, b), *mask = lc_is_mask(a) ? a : lc_is_mask(b) ? b : 0;
+  int zeros = op == LC_MUL ? zeros_of(a) + zeros_of(b) : (int)least(zeros_of(a), zeros_of(b));
+  result->zeros = (int)most(result->zeros, least(zeros, 64));
   /* `~mask` is a mask too, and `x + mask` is half of one way to spell a magnitude. */
   if (mask && (is_point(a) || is_point(b) || (mask->range.lo == -1 && mask->range.hi == 0))) {
     quantity *condition = lc_condition_of(mask), *arms[2];
@@ -161,6 +170,16 @@ static int exponent_of(const quantity *q, int offset)
   return frexpl(q->range.lo + offset, &exponent) == 0.5L ? exponent - 1 : -1;
 }
 
+/* Whether no bit is ever set in both: one fits in the low zeros of the other, or they are max(d, 0) and max(-d, 0). */
+static int are_disjoint(quantity *a, quantity *b)
+{
+  if ((a->range.lo >= 0 && a->range.hi < two_to(zeros_of(b))) ||
+      (b->range.lo >= 0 && b->range.hi < two_to(zeros_of(a))))
+    return 1;
+  return a->range.lo == 0 && b->range.lo == 0 &&
+         lc_magnitude(lc_combine(LC_SUB, LC_I128, a, b))->element == lc_field_add(a->element, b->element);
+}
+
 static quantity *bitwise(enum lc_operator op, quantity *a, quantity *b)
 {
   if (is_point(a) && !is_point(b))
@@ -173,6 +192,8 @@ static quantity *bitwise(enum lc_operator op, quantity *a, quantity *b)
     return op == LC_AND ? b : a;
   if (is_value(b, -1))
     return op == LC_AND ? a : op == LC_OR ? b : lc_combine(LC_SUB, LC_I128, b, a);
+  if (are_disjoint(a, b))
+    return op == LC_AND ? lc_zero : ring(LC_ADD, LC_I128, a, b);
   lc_print set = lc_gather(op, LC_I128, a->element, b->element);
   quantity *result = lc_is_exact(set) ? lc_zero : lc_quantity(set, bitwise_range(op, a, b));
   return lc_inherit(lc_inherit(result, a), b);
@@ -302,5 +323,6 @@ static quantity *operated(enum lc_operator op, enum lc_type type, quantity *a, q
 quantity *lc_integer_operation(enum lc_operator op, enum lc_type type, quantity *a, quantity *b)
 {
   quantity *result = operated(op, type, a, b, 0);
-  return op <= LC_MUL && !lc_condition_of(result) ? lc_without_overflow(type, result, a, b) : result;
+  /* Products are left out: hashes rely on their wrapping, whatever C says. */
+  return op <= LC_SUB && !lc_condition_of(result) ? lc_without_overflow(type, result, a, b) : result;
 }

@@ -142,18 +142,19 @@ void lc_note_widening(enum lc_type from, lc_print result, lc_print a);
 int lc_fits_in(enum lc_type type, lc_print value);
 lc_print lc_narrowed(enum lc_type to, lc_print value);
 
-/* ---- algebra.c and quantities.c: used only under LC_ALGEBRA ---- */
+/* ---- The files of algebra.h: used only under LC_ALGEBRA ---- */
 
 /* Whether signed arithmetic in the reference is taken not to overflow, and whether that would tell anything. */
 extern int lc_assumes_no_overflow, lc_reference_may_overflow;
+/* The site of the operation that is being made. */
+extern int lc_site_now;
 
 void lc_reset_algebra(void);
-/* Whether the run has kept to what its rules need. */
+/* Whether the rules for exponentials, if the run has used them, had all that they need. */
 int lc_algebra_holds(void);
 long lc_algebra_work(void);
 /* Records what a pass has relied on, and how close its ranges came to their limits. */
 void lc_report_algebra(void);
-void lc_note_site(unsigned code);
 void lc_note_constant(lc_print value, long double rounded);
 /* `type` is an integer's, with its sign as declared. */
 void lc_note_input(lc_print value, enum lc_type type, const lc_input *input);
@@ -170,6 +171,8 @@ int lc_algebra_call(enum lc_type type, const char *name, int count, const lc_pri
 int lc_is_within(lc_print value, long double lo, long double hi);
 /* The print without the wrapping that a value of this type cannot show. */
 lc_print lc_low_print(enum lc_type type, lc_print value);
+
+LC_INLINE void lc_note_site(unsigned code) { lc_site_now = lc_site_in(code); }
 
 LC_INLINE int lc_has_quantities(enum lc_type type)
 {

@@ -18,7 +18,7 @@
 
 quantity *lc_zero, *lc_one;
 unsigned lc_premises;
-int lc_infinity_is_loose, lc_site_now;
+int lc_infinity_is_loose;
 
 static quantity *quantities;
 /* The order of each term is the position of its quantity. */

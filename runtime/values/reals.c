@@ -43,7 +43,7 @@ static void note_denominator(quantity *q)
   }
 }
 
-int lc_exponentials_hold(void) { return !(lc_premises & LC_EXPONENTIALS) || (!owed_count && !lc_infinity_is_loose); }
+int lc_algebra_holds(void) { return !(lc_premises & LC_EXPONENTIALS) || (!owed_count && !lc_infinity_is_loose); }
 
 quantity *lc_real_operation(enum lc_operator op, enum lc_type type, quantity *a, quantity *b)
 {
@@ -68,7 +68,11 @@ quantity *lc_real_operation(enum lc_operator op, enum lc_type type, quantity *a,
 /* ---- Exponentials ---- */
 
 static fraction inverted(fraction f) { return (fraction){f.below, f.above}; }
-static fraction times(fraction f, fraction g) { return (fraction){lc_field_mul(f.above, g.above), lc_field_mul(f.below, g.below)}; }
+
+static fraction times(fraction f, fraction g)
+{
+  return (fraction){lc_field_mul(f.above, g.above), lc_field_mul(f.below, g.below)};
+}
 
 fraction lc_exponential_of_atom(uint64_t element)
 {
@@ -119,7 +123,7 @@ static quantity *exponential(const char *name, quantity *q)
 
 /* ---- Roots and powers ---- */
 
-/* Only a root that the reference takes is known to exist, and so has its square known. */
+/* Only a root that the reference always takes is known to exist, and so has its square known. */
 static quantity *square_root(quantity *q)
 {
   if (is_infinite(q) || q == lc_zero)
@@ -130,7 +134,7 @@ static quantity *square_root(quantity *q)
   range bounds = {lo * (1 - 0x1p-60L), hi * (1 + 0x1p-60L)};
   /* A root may be taken where it does not exist, so it has a range only if it always does. */
   quantity *root = lc_quantity(lc_hash(LC_ROOT, LC_NO_TYPE, q->element, 0), q->range.lo >= 0 ? bounds : UNBOUNDED);
-  if (lc_side == LC_REFERENCE || q->range.lo >= 0)
+  if ((lc_side == LC_REFERENCE && !lc_speculating) || q->range.lo >= 0)
     root->op = LC_ROOT, root->a = q, root->root = root;
   root->traits |= q->range.lo >= 0 ? q->traits & CONSTANT : PARTIAL;
   return lc_inherit(root, q);

@@ -16,6 +16,9 @@ enum Stage {
     NeedsAlgebra = 2,
 }
 
+/// In the scope of a pass that needed algebra.
+const BY_ALGEBRA: &str = "the two agree by algebra, which leaves out sizes of over about 200,000 operations";
+
 /// The failures that further rules may clear.
 const DOUBTS: [&str; 6] =
     ["differs", "maybe-unset", "maybe-unset-in-reference", "maybe-steers", "outside", "divides"];
@@ -23,7 +26,7 @@ const DOUBTS: [&str; 6] =
 /// For each flag of an `algebra` record, what the verdict then takes for granted.
 const PREMISES: [(&str, &str); 3] = [
     ("ranges", "the inputs are taken to stay inside their --range"),
-    ("no_overflow", "signed arithmetic in the reference is taken not to overflow, which C leaves undefined"),
+    ("no_overflow", "signed sums in the reference are taken not to overflow, which C leaves undefined"),
     (
         "exponentials",
         "exp(a + b) is taken as exp(a) * exp(b), though one may overflow or vanish and not the other",
@@ -50,7 +53,7 @@ pub fn sweep(
     let relies_on =
         |flag| sweep.records.iter().any(|it: &Record| it.kind() == "algebra" && it.int(flag) != 0);
     let premises = PREMISES.iter().filter(|(flag, _)| relies_on(flag)).map(|(_, text)| text.to_string());
-    let scope = premises.chain(growing).collect();
+    let scope = [BY_ALGEBRA.to_owned()].into_iter().chain(premises).chain(growing).collect();
     Ok((sweep, scope))
 }
 

@@ -148,7 +148,7 @@ impl Generator {
         let lower = self.random.below(depth);
         let (a, b, k) = (self.tree(depth - 1), self.tree(lower), self.constant());
         let extreme = self.random.pick(&["MIN", "MAX"]);
-        match self.random.below(14) {
+        match self.random.below(15) {
             0..=2 => infix(self.random.pick(&["+", "-", "*"]), a, b),
             3 => infix(self.random.pick(&["+", "-", "*"]), a, k),
             4 => Call(extreme, vec![a, b]),
@@ -161,7 +161,7 @@ impl Generator {
             }
             9 if self.is_floating => infix("/", a, b),
             _ if self.is_floating => {
-                Call(self.random.pick(&["exp", "sqrt", "exp", "sqrt", "log", "cos"]), vec![a])
+                Call(self.random.pick(&["exp", "sqrt", "exp", "sqrt", "log", "atan"]), vec![a])
             }
             9 => infix(self.random.pick(&["&", "|", "^"]), a, self.random.pick(&[&b, &k]).clone()),
             10 => infix(
@@ -174,6 +174,7 @@ impl Generator {
                 let divisor = [Constant(self.random.pick(&[2, 3, 16, 256])), varying];
                 infix(self.random.pick(&["/", "%"]), a, divisor[self.random.below(2)].clone())
             }
+            12 => infix("+", infix("*", a, Constant(self.random.pick(&[128, 256, 768]))), b),
             _ => self.cast(a),
         }
     }
@@ -196,7 +197,7 @@ impl Generator {
             let value = if self.random.below(4) == 0 { Input(1 - input) } else { self.constant() };
             let used = if self.random.below(5) == 0 { self.constant() } else { value.clone() };
             special.replace(input, &used);
-            tests.push(infix(self.random.pick(&["==", "==", "==", "==", "!=", "<="]), Input(input), value));
+            tests.push(infix(self.random.pick(&["==", "==", "==", "==", "!=", "<=", ">"]), Input(input), value));
         }
         let joint = self.random.pick(&["&&", "||"]);
         let test = tests.into_iter().reduce(|a, b| infix(joint, a, b)).unwrap();
@@ -231,6 +232,7 @@ impl Generator {
             Infix(op @ ("+" | "-" | "*"), ref a, ref b) if let Call(name @ ("MIN" | "MAX"), args) = &**a => {
                 Call(name, args.iter().map(|arg| infix(op, arg.clone(), *b.clone())).collect())
             }
+            Infix("+", a, b) if way < 2 && !self.is_floating => Infix(self.random.pick(&["|", "^"]), a, b),
             Infix(op @ ("+" | "*" | "&" | "|" | "^"), a, b) => Infix(op, b, a),
             Infix(op, a, b) if ORDERS.contains(&op) && way == 0 => Infix(self.random.pick(&ORDERS), a, b),
             Choice(_, parts) if !self.is_floating && way < 3 => {
@@ -276,6 +278,10 @@ impl Generator {
             (0..=2, Infix("-", a, b)) => {
                 let test = Infix(self.random.pick(&ORDERS[..4]), a.clone(), b.clone());
                 self.choice(test, Infix("-", a.clone(), b.clone()), Infix("-", b, a))
+            }
+            (0, a) if !self.is_floating => {
+                let [up, down] = [a, negation].map(|it| Call("MAX", vec![it, Constant(self.random.pick(&[0, 0, 1]))]));
+                infix("|", up, down)
             }
             (0, a) => a,
             (1, a) => Call("MAX", vec![a, negation]),

@@ -18,6 +18,8 @@
 // verdict: verified
 // run: check % % --engine values --function distance=distance_by_saturation
 // verdict: verified
+// run: check % % --engine values --function distance=distance_by_halves
+// verdict: verified
 // run: check % % --engine values --function distance=distance_by_sign
 // verdict: verified
 // run: check % % --engine values --function distance=distance_in_bytes
@@ -89,6 +91,7 @@ void limit_in_turn(float x[1])
 DISTANCE(distance, abs(d))
 DISTANCE(distance_by_order, (uint8_t)(a[i] > b[i] ? a[i] - b[i] : b[i] - a[i]))
 DISTANCE(distance_by_saturation, MAX(a[i], b[i]) - MIN(a[i], b[i]))
+DISTANCE(distance_by_halves, MAX(d, 0) | MAX(-d, 0))
 DISTANCE(distance_by_sign, (d ^ d >> 31) - (d >> 31))
 DISTANCE(distance_in_bytes, abs((int8_t)d))
 

@@ -12,6 +12,8 @@
 // verdict: wrong
 // run: check % % --engine values --function same=square_of_root --math real
 // verdict: wrong
+// run: check % % --engine values --function guarded=root_past_its_guard --math real
+// verdict: wrong
 // run: check % % --engine values --function softmax=online --math real
 // verdict: verified
 // says: exp(a + b)
@@ -41,6 +43,9 @@ void force_too_strong(double r[2]) { double inverse = 1 / sqrt(r[1]); r[0] = r[0
 void same(double x[2]) { x[1] = x[0]; }
 void root_of_square(double x[2]) { x[1] = sqrt(x[0] * x[0]); }
 void square_of_root(double x[2]) { x[1] = sqrt(x[0]) * sqrt(x[0]); }
+
+void guarded(double x[1]) { x[0] = x[0] > 0 ? sqrt(x[0]) : x[0]; }
+void root_past_its_guard(double x[1]) { double root = sqrt(x[0]); x[0] = x[0] > 0 ? root : root * root; }
 
 void softmax(int n, float x[n], float y[n])
 {

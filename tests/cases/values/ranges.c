@@ -30,13 +30,19 @@
 // run: check % % --engine values --function pixels=pixels_in_shorts --range x=0:1023
 // verdict: verified
 // says: stay inside their --range
-// run: check % % --engine values --function product=wide_product
+// run: check % % --engine values --function total=wide_total
 // verdict: verified
 // says: taken not to overflow
-// run: check % % --engine values --function wide_product=product
+// run: check % % --engine values --function wide_total=total
+// verdict: inconclusive
+// run: check % % --engine values --function hash=wide_hash
 // verdict: wrong
 // run: check % % --engine values --function quotient=narrow_quotient
 // verdict: inconclusive
+// run: check % % --engine values --function word=word_by_bits
+// verdict: verified
+// run: check % % --engine values --function short_word=short_word_by_bits
+// verdict: wrong
 // run: check % % --engine values --function mask=mask_used_wider
 // verdict: verified
 // run: check % % --engine values --function mask=mask_as_minus_one
@@ -99,8 +105,16 @@ long int_sum(int n, uint8_t x[n]) { int s = 0; for (int i = 0; i < n; i++) s += 
 void pixels(uint16_t x[2], uint16_t y[1]) { y[0] = (x[0] + x[1] + 1) >> 1; }
 void pixels_in_shorts(uint16_t x[2], uint16_t y[1]) { y[0] = (uint16_t)(x[0] + x[1] + 1) >> 1; }
 
-void product(int x[2], long y[1]) { y[0] = x[0] * x[1] * x[1]; }
-void wide_product(int x[2], long y[1]) { y[0] = (long)x[0] * x[1] * x[1]; }
+void total(int x[2], long y[1]) { y[0] = x[0] + x[1]; }
+void wide_total(int x[2], long y[1]) { y[0] = (long)x[0] + x[1]; }
+
+long hash(int n, char x[n]) { int h = 0; for (int i = 0; i < n; i++) h = 31 * h + x[i]; return h % 1000; }
+long wide_hash(int n, char x[n]) { long h = 0; for (int i = 0; i < n; i++) h = 31 * h + x[i]; return h % 1000; }
+
+void word(uint8_t x[3], uint32_t y[1]) { y[0] = 65536 * x[0] + 256 * x[1] + x[2]; }
+void word_by_bits(uint8_t x[3], uint32_t y[1]) { y[0] = x[0] << 16 | x[1] << 8 | x[2]; }
+void short_word(uint8_t x[2], uint32_t y[1]) { y[0] = 128 * x[0] + x[1]; }
+void short_word_by_bits(uint8_t x[2], uint32_t y[1]) { y[0] = x[0] << 7 | x[1]; }
 
 /* The second traps on INT_MIN / -1. */
 void quotient(int x[2]) { x[0] = (int)((long)x[0] / (x[1] | 1)); }

@@ -10,6 +10,10 @@
 // verdict: verified
 // run: check % % --engine values --function product=skipping_ones
 // verdict: wrong
+// run: check % % --engine values --function weigh=weigh_if_positive
+// verdict: verified
+// run: check % % --engine values --function weigh=weigh_if_large
+// verdict: wrong
 // run: check % % --engine values --function entropy=unguarded_entropy --math real
 // verdict: wrong
 #include <math.h>
@@ -62,6 +66,10 @@ void product(int n, short A[n][n], short B[n][n], short C[n][n])
   }
 SKIPPING(sparse_product, 0)
 SKIPPING(skipping_ones, 1)
+
+void weigh(unsigned w[1], unsigned x[2]) { x[0] += w[0] * x[1]; }
+void weigh_if_positive(unsigned w[1], unsigned x[2]) { if (w[0] > 0) x[0] += w[0] * x[1]; }
+void weigh_if_large(unsigned w[1], unsigned x[2]) { if (w[0] > 1) x[0] += w[0] * x[1]; }
 
 /* At 0 the product is 0 as a polynomial, and a NaN in fact. */
 void entropy(double p[1]) { p[0] = p[0] == 0 ? 0 : p[0] * log(p[0] * p[0]); }
