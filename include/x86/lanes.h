@@ -45,7 +45,9 @@ typedef unsigned long long _Vu64, _Vw64;
 /* The low W bits of v, or v with zeros above it. */
 #define _V_FIT(W, v) _V_PICK(W / 16, 16, v, __i)
 /* Bits that Intel leaves undefined. They keep code that relies on them from passing. */
-#define _V_JUNK(W) _V_EACH(W / 64, _Vu64, 0xfff7a5c3ffb5d3e1)
+#define _V_JUNK_ps(W) _V_EACH(W / 32, float, __builtin_nan(""))
+#define _V_JUNK_pd(W) _V_EACH(W / 64, double, __builtin_nan(""))
+#define _V_JUNK_si(W) _V_EACH(W / 64, _Vu64, 0x9d47a5c36bb5d3e1)
 
 /* Shuffles work within blocks of 128 bits: the first lane of the block of lane __i, and its place in it. */
 #define _V_BLOCK(B) (__i & -128 / B)
@@ -134,7 +136,7 @@ typedef unsigned long long _Vu64, _Vw64;
 /* Casts between a vector of W bits and one of X. K is the letter that ends the names of their types. */
 #define _V_RESIZE(S, K, W, X) \
   _V(__m##X##K, _mm##W##_cast##S##W##_##S##X, (__m##W##K __a), _V_FIT(X, __a)) \
-  _V(__m##W##K, _mm##W##_cast##S##X##_##S##W, (__m##X##K __a), _V_FIT(W, _V_JOIN(__a, _V_JUNK(W)))) \
+  _V(__m##W##K, _mm##W##_cast##S##X##_##S##W, (__m##X##K __a), _V_FIT(W, _V_JOIN(__a, _V_JUNK_##S(W)))) \
   _V(__m##W##K, _mm##W##_zext##S##X##_##S##W, (__m##X##K __a), _V_FIT(W, __a))
 
 #define _V_HALVES(NAME, V) \
@@ -144,7 +146,7 @@ typedef unsigned long long _Vu64, _Vw64;
 #define _V_256(S, SHORT, K) \
   _V_RESIZE(SHORT, K, 256, 128) \
   _V_PART(_mm256_extractf128_##S, _mm256_insertf128_##S, __m256##K, 256, __m128##K, 128) \
-  _V(__m256##K, _mm256_undefined_##S, (void), _V_JUNK(256)) \
+  _V(__m256##K, _mm256_undefined_##S, (void), _V_JUNK_##SHORT(256)) \
   _V_HALVES(_mm256_permute2f128_##S, __m256##K) \
   _V(__m256##K, _mm256_setr_m128##K, (__m128##K __a, __m128##K __b), _V_AB) \
   _V(__m256##K, _mm256_set_m128##K, (__m128##K __b, __m128##K __a), _V_AB) \
@@ -168,6 +170,6 @@ _V_EVERY_TYPE(_mm512, 512)
 _V_256(ps, ps, )
 _V_256(pd, pd, d)
 _V_256(si256, si, i)
-_V(__m128, _mm_undefined_ps, (void), _V_JUNK(128))
-_V(__m128d, _mm_undefined_pd, (void), _V_JUNK(128))
-_V(__m128i, _mm_undefined_si128, (void), _V_JUNK(128))
+_V(__m128, _mm_undefined_ps, (void), _V_JUNK_ps(128))
+_V(__m128d, _mm_undefined_pd, (void), _V_JUNK_pd(128))
+_V(__m128i, _mm_undefined_si128, (void), _V_JUNK_si(128))

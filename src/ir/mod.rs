@@ -59,7 +59,7 @@ pub struct Var {
     pub declared: Type,
     pub home: Home,
     pub storage: Storage,
-    /// In memory, its address is sure to be a multiple of this.
+    /// In memory, its address is sure to be a multiple of this. What an engine adds suits any access.
     pub alignment: u64,
     /// Made by us, so the name means nothing to the user.
     pub temporary: bool,
@@ -154,7 +154,7 @@ impl Program {
             declared: Type::of(ty),
             home: Home::Register(ty),
             storage: Storage::Automatic,
-            alignment: ty.bytes(),
+            alignment: u64::MAX,
             temporary: true,
             loc: loc.clone(),
         })

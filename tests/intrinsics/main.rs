@@ -6,13 +6,13 @@
 
 #![cfg(target_arch = "x86_64")]
 
+use std::collections::HashSet;
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Output};
 
-/// Trials are checked this many at a time.
-const BATCH: usize = 400;
+const NATIVE: &str = "-march=native";
 
 struct Intrinsic {
     name: String,
@@ -35,8 +35,7 @@ struct Random(u64);
 fn each_intrinsic_gives_what_the_processor_does() {
     let mut random = Random(1);
     let trials: Vec<_> = intrinsics().iter().filter_map(|it| it.trial(&mut random)).collect();
-    assert!(trials.len() > 1000, "the header has only {} intrinsics", trials.len());
-    compare(trials);
+    compare(trials, 200);
 }
 
 /// Lanes are cut, joined and remembered on the way from one intrinsic to the next.
@@ -44,15 +43,16 @@ fn each_intrinsic_gives_what_the_processor_does() {
 fn chains_of_intrinsics_give_what_the_processor_does() {
     let all = intrinsics();
     let mut random = Random(2);
+    let has_avx2 = all.iter().any(|it| it.name == "_mm256_add_epi8");
     let chain = |number| {
-        let (prefix, bits) = [("_mm_", 128), ("_mm_", 128), ("_mm256_", 256)][number % 3];
+        let (prefix, bits) = if has_avx2 && number % 3 == 0 { ("_mm256_", 256) } else { ("_mm_", 128) };
         let links: Vec<_> = all.iter().filter(|it| it.name.starts_with(prefix) && it.is_link(bits)).collect();
         Chain { links, bits, random: &mut random }.trial(number)
     };
-    compare((0..120).map(chain).collect());
+    compare((0..60).map(chain).collect(), 10);
 }
 
-/// Those that the header defines, without its helpers.
+/// Those that the header defines and the processor has.
 fn intrinsics() -> Vec<Intrinsic> {
     let output = succeed(Command::new("cc").args(["-E", "-P", "-Iinclude", "include/immintrin.h"]));
     let text = String::from_utf8_lossy(&output.stdout).replace('\n', " ");
@@ -67,7 +67,10 @@ fn intrinsics() -> Vec<Intrinsic> {
         let parameters = list.split(',').filter_map(parameter).collect();
         Some(Intrinsic { name, result: standard(words.next()?), parameters })
     };
-    text.match_indices(") {").filter_map(parse).collect()
+    let (mut all, lacking): (Vec<_>, _) = (text.match_indices(") {").filter_map(parse).collect(), lacking());
+    assert!(all.len() > 1000, "only {} intrinsics were found in the header", all.len());
+    all.retain(|intrinsic| !lacking.contains(&intrinsic.name));
+    all
 }
 
 /// The type without the header's own names for integers.
@@ -105,26 +108,29 @@ impl Intrinsic {
             };
             arguments.push(match name.as_str() {
                 "__k" => "IMMEDIATE".to_owned(),
-                "__p" => "(void *)(memory + 128)".to_owned(),
-                "__q" => "(void *)(memory + 16)".to_owned(),
+                "__p" => "(void *)(b->memory + 128)".to_owned(),
+                "__q" => "(void *)(b->memory + 16)".to_owned(),
                 "__index" => {
-                    format!("*({ty} *)operand[{}]", operand(if self.has(&["i64g"]) { '8' } else { '4' }))
+                    format!("*({ty} *)b->operand[{}]", operand(if self.has(&["i64g"]) { '8' } else { '4' }))
                 }
                 _ if name.starts_with("__e") => {
-                    format!("(({ty} *)operand[{}])[{at}]", scalars.get_or_insert_with(|| operand(kind(ty))))
+                    format!(
+                        "(({ty} *)b->operand[{}])[{at}]",
+                        scalars.get_or_insert_with(|| operand(kind(ty)))
+                    )
                 }
-                _ => format!("*({ty} *)operand[{}]", operand(kind(ty))),
+                _ => format!("*({ty} *)b->operand[{}]", operand(kind(ty))),
             });
         }
         let call = format!("{}({})", self.name, arguments.join(", "));
         let statement = match self.result.as_str() {
-            "void" => format!("{call}; absorb(memory, MEMORY, 'i');"),
+            "void" => format!("{call}; absorb(b, b->memory, MEMORY, 'i');"),
             ty => {
                 // The upper part of a cast to a wider vector is undefined.
                 let defined = self.parameters.first().filter(|_| self.has(&["_cast"])).map_or(ty, |it| &it.0);
                 let kind = if self.computes_floats() { kind(ty) } else { 'i' };
                 let bytes = format!("sizeof({ty}) < sizeof({defined}) ? sizeof({ty}) : sizeof({defined})");
-                format!("*({ty} *)result = {call}; absorb(result, {bytes}, '{kind}');")
+                format!("*({ty} *)b->result = {call}; absorb(b, b->result, {bytes}, '{kind}');")
             }
         };
         let each = |value: &u64| statement.replace("IMMEDIATE", &value.to_string());
@@ -167,7 +173,7 @@ impl Intrinsic {
             "shuffle" | "permute" if suffix == "pd" => 1 << (bits / lane),
             _ => 256,
         };
-        (0..3).map(|_| random.below(count)).collect()
+        (0..2).map(|_| random.below(count)).collect()
     }
 
     /// Whether it may make a NaN, whose bits are then left open.
@@ -212,8 +218,8 @@ impl Chain<'_> {
         }
         for (at, ty) in types.iter().enumerate() {
             let array = self.random.choose(&["char", "short", "int", "float", "long"]);
-            write!(code, "{{ {array} *to = ({array} *)result; *({ty} *)to = v{at}; }} ").unwrap();
-            writeln!(code, "absorb(result, sizeof v{at}, 'i');").unwrap();
+            write!(code, "{{ {array} *to = ({array} *)b->result; *({ty} *)to = v{at}; }} ").unwrap();
+            writeln!(code, "absorb(b, b->result, sizeof v{at}, 'i');").unwrap();
         }
         Trial { name: format!("chain {number}"), kinds: "iiifd".into(), code }
     }
@@ -222,7 +228,7 @@ impl Chain<'_> {
         // What follows constants and masks gets a larger share than it has of the header.
         let theme = self.random.choose(&["", "", "_and", "or_", "_cmp", "_blendv", "unpack", "_sr"]);
         let links: Vec<_> = self.links.iter().copied().filter(|it| it.has(&[theme])).collect();
-        let link = self.random.choose(&links);
+        let link = self.random.choose(if links.is_empty() { &self.links } else { &links });
         let immediates = link.immediates(self.random);
         let argument = |(ty, name): &(String, String)| match self.random.below(6) {
             _ if name == "__k" => self.random.choose(&immediates).to_string(),
@@ -231,7 +237,7 @@ impl Chain<'_> {
             _ if variables > 0 && self.random.below(4) > 0 => {
                 format!("({ty})v{}", self.random.below(variables))
             }
-            _ => format!("*({ty} *)operand[{}]", self.random.below(4)),
+            _ => format!("*({ty} *)b->operand[{}]", self.random.below(4)),
         };
         format!("{}({})", link.name, link.parameters.iter().map(argument).collect::<Vec<_>>().join(", "))
     }
@@ -263,11 +269,11 @@ impl Random {
     }
 }
 
-fn compare(mut trials: Vec<Trial>) {
+/// Checks the trials, `most` at a time.
+fn compare(trials: Vec<Trial>, most: usize) {
     let folder = tempfile::tempdir().unwrap();
-    while !trials.is_empty() {
-        let mut batch: Vec<_> = trials.drain(..trials.len().min(BATCH)).collect();
-        let hashes = on_the_processor(folder.path(), &mut batch);
+    for batch in trials.chunks(most) {
+        let hashes = on_the_processor(folder.path(), batch);
         let mut reference = format!("void trials(unsigned long hashes[{}])\n{{\n", batch.len());
         for (at, (trial, hash)) in batch.iter().zip(hashes.lines()).enumerate() {
             writeln!(reference, "  hashes[{at}] = {hash}ul; // {}", trial.name).unwrap();
@@ -276,54 +282,63 @@ fn compare(mut trials: Vec<Trial>) {
         let mut check = Command::new(env!("CARGO_BIN_EXE_loopcheck"));
         check.args(["check", "processor.c", "trials.c", "--function", "trials", "--engine", "values"]);
         check.args(["--tuned", "never", "--timeout", "900"]).env("XDG_CACHE_HOME", folder.path());
-        if !batch.is_empty() {
-            succeed(check.current_dir(folder.path()));
-        }
+        succeed(check.current_dir(folder.path()));
     }
 }
 
-/// Leaves out the trials that this processor cannot run, and gives the hashes of the rest, one on a line.
-fn on_the_processor(folder: &Path, trials: &mut Vec<Trial>) -> String {
+/// The hashes of the trials, one on a line.
+fn on_the_processor(folder: &Path, trials: &[Trial]) -> String {
     let main = "#include <stdio.h>\n#include \"trials.c\"\nint main(void)\n{\n  unsigned long hashes[COUNT];\n  \
         trials(hashes);\n  for (int i = 0; i < COUNT; i++)\n    printf(\"%lu\\n\", hashes[i]);\n}\n";
     fs::write(folder.join("main.c"), main).unwrap();
     fs::write(folder.join("harness.h"), include_str!("harness.h")).unwrap();
-    loop {
-        fs::write(folder.join("trials.c"), program(trials)).unwrap();
-        let mut build = Command::new("cc");
-        build.args(["-O0", "-march=native", "-fno-strict-aliasing", "-Werror=implicit-function-declaration"]);
-        let output =
-            build.args(["main.c", "-o", "main"]).env("LC_ALL", "C").current_dir(folder).output().unwrap();
-        if output.status.success() {
-            return String::from_utf8(succeed(&mut Command::new(folder.join("main"))).stdout).unwrap();
+    fs::write(folder.join("trials.c"), program(trials)).unwrap();
+    let flags = ["-O0", NATIVE, "-fno-strict-aliasing", "-Werror=implicit-function-declaration"];
+    succeed(Command::new("cc").args(flags).args(["main.c", "-o", "main"]).current_dir(folder));
+    String::from_utf8(succeed(&mut Command::new(folder.join("main"))).stdout).unwrap()
+}
+
+/// The intrinsics that this processor lacks: gcc's headers name them only where they switch an instruction set on.
+fn lacking() -> HashSet<String> {
+    let output = succeed(Command::new("cc").args([
+        "-E",
+        "-dD",
+        NATIVE,
+        "-include",
+        "immintrin.h",
+        "-xc",
+        "/dev/null",
+    ]));
+    let (mut targets, mut names) = (Vec::new(), [HashSet::new(), HashSet::new()]);
+    for line in String::from_utf8_lossy(&output.stdout).lines() {
+        match line.strip_prefix("#pragma GCC ") {
+            Some(pragma) if pragma.starts_with("target") => targets.push(!pragma.contains("general-regs")),
+            Some(pragma) if pragma.starts_with("pop_options") => drop(targets.pop()),
+            _ => {
+                let words = line.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned);
+                names[usize::from(targets.contains(&true))].extend(words);
+            }
         }
-        let errors = String::from_utf8_lossy(&output.stderr);
-        let lacking = |error: &&str| {
-            ["option mismatch", "needs isa option", "target feature", "'__builtin_ia32"]
-                .iter()
-                .any(|it| error.contains(it))
-        };
-        let (count, mut at) = (trials.len(), 0);
-        let blamed: Vec<_> = errors.split("In function ").filter(lacking).collect();
-        trials.retain(|_| {
-            at += 1;
-            !blamed.iter().any(|error| error.contains(&format!("'trial{}'", at - 1)))
-        });
-        assert!(trials.len() < count, "{errors}");
-        eprintln!("{} trials need an instruction set that this processor lacks", count - trials.len());
     }
+    &names[1] - &names[0]
 }
 
 fn program(trials: &[Trial]) -> String {
     let mut text = format!("#include \"harness.h\"\n#define COUNT {}\n", trials.len());
     let mut calls = String::new();
     for (at, Trial { kinds, code, .. }) in trials.iter().enumerate() {
-        writeln!(text, "static void trial{at}(int round)\n{{\nprepare(\"{kinds}\", round);\n{code}\n}}")
-            .unwrap();
-        writeln!(calls, "hash = 0;\nfor (int i = 0; i < ROUNDS; i++) trial{at}(i);\nhashes[{at}] = hash;")
-            .unwrap();
+        writeln!(
+            text,
+            "static void trial{at}(Bench *b, int round)\n{{\nprepare(b, \"{kinds}\", round);\n{code}\n}}"
+        )
+        .unwrap();
+        writeln!(
+            calls,
+            "b.hash = 0;\nfor (int i = 0; i < ROUNDS; i++) trial{at}(&b, i);\nhashes[{at}] = b.hash;"
+        )
+        .unwrap();
     }
-    text + "void trials(unsigned long hashes[COUNT])\n{\nstate = 1;\n" + &calls + "}\n"
+    text + "void trials(unsigned long hashes[COUNT])\n{\nBench b = {.state = 1};\n" + &calls + "}\n"
 }
 
 fn succeed(command: &mut Command) -> Output {

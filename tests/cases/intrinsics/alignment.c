@@ -48,6 +48,8 @@
 // verdict: verified
 // run: check % % --function plain=aligned_members
 // verdict: verified
+// run: check % % --function plain=private_copies
+// verdict: verified
 #include <assert.h>
 #include <immintrin.h>
 #include <stdalign.h>
@@ -167,6 +169,13 @@ KERNEL(aligned_storage)
   float *all[] = {a + 8, b, c, d, e.lanes, f + 8, g, h, (float *)(((uintptr_t)block + 31) & ~(uintptr_t)31)};
   THROUGH(all[k % 9])
   free(f), _mm_free(g), free(h), free(block);
+}
+
+KERNEL(private_copies)
+{
+  _Alignas(32) float a[8], b[8] = {0};
+#pragma omp parallel for private(a) firstprivate(b)
+  THROUGH(k % 2 ? a : b)
 }
 
 struct inside { int count; _Alignas(32) float cells[8]; };
