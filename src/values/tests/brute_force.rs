@@ -197,7 +197,11 @@ impl Generator {
             let value = if self.random.below(4) == 0 { Input(1 - input) } else { self.constant() };
             let used = if self.random.below(5) == 0 { self.constant() } else { value.clone() };
             special.replace(input, &used);
-            tests.push(infix(self.random.pick(&["==", "==", "==", "==", "!=", "<=", ">"]), Input(input), value));
+            tests.push(infix(
+                self.random.pick(&["==", "==", "==", "==", "!=", "<=", ">"]),
+                Input(input),
+                value,
+            ));
         }
         let joint = self.random.pick(&["&&", "||"]);
         let test = tests.into_iter().reduce(|a, b| infix(joint, a, b)).unwrap();
@@ -280,7 +284,8 @@ impl Generator {
                 self.choice(test, Infix("-", a.clone(), b.clone()), Infix("-", b, a))
             }
             (0, a) if !self.is_floating => {
-                let [up, down] = [a, negation].map(|it| Call("MAX", vec![it, Constant(self.random.pick(&[0, 0, 1]))]));
+                let [up, down] =
+                    [a, negation].map(|it| Call("MAX", vec![it, Constant(self.random.pick(&[0, 0, 1]))]));
                 infix("|", up, down)
             }
             (0, a) => a,
