@@ -24,6 +24,16 @@ struct Margin {
     point: Point,
 }
 
+/// A site whose share changes with the sizes.
+struct Growth {
+    site: i64,
+    peak: f64,
+    /// How many times larger a size would have to be for the share to be the whole, if it grows in proportion.
+    factor: f64,
+    /// A cheap case that comes near the peak.
+    from: Margin,
+}
+
 /// Adds stretched points to a sweep that has passed, which may fail it. Returns what the verdict has to say of a
 /// range that grows further than could be followed.
 pub fn probe(
@@ -40,7 +50,7 @@ pub fn probe(
     let executable = builds.get(Tier::Quick)?;
     let mut runner = Runner::new(session, &executable);
     let mut later = Vec::new();
-    for point in BTreeSet::from_iter(growing.iter().flat_map(|(_, margin)| stretched(pair, margin))) {
+    for point in BTreeSet::from_iter(growing.iter().flat_map(|growth| stretched(pair, growth))) {
         let case = Case { point, arguments: plan.variants[0].clone(), cap: CAP };
         let outcome = session.timed(Phase::Run, || runner.run(&case))?;
         match outcome.ending {
@@ -54,10 +64,10 @@ pub fn probe(
         }
     }
     let stretched = margins(&later);
-    let still_grows = |(site, margin): &&(i64, Margin)| {
-        stretched.get(site).is_none_or(|now| now.iter().any(|it| it.share > margin.share))
+    let still_grows = |growth: &&Growth| {
+        stretched.get(&growth.site).is_none_or(|now| now.iter().any(|it| it.share > growth.peak))
     };
-    let place = growing.iter().filter(still_grows).find_map(|(site, _)| executable.sites.get(*site));
+    let place = growing.iter().filter(still_grows).find_map(|growth| executable.sites.get(growth.site));
     let note = place.map(|loc| {
         format!("a value at {loc} stays inside its limits at these sizes, but its range grows with them")
     });
@@ -75,24 +85,23 @@ fn margins(records: &[Record]) -> BTreeMap<i64, Vec<Margin>> {
     sites
 }
 
-/// The sites whose share changes with the sizes, the nearest to their limits first; each with a cheap case that comes
-/// as near as any.
-fn growing(records: &[Record]) -> Vec<(i64, Margin)> {
-    let mut growing = Vec::new();
-    for (site, margins) in margins(records) {
-        let peak = margins.iter().map(|it| it.share).fold(0.0, f64::max);
-        if margins.iter().any(|it| it.share < 0.75 * peak) {
-            let cheapest = margins.into_iter().filter(|it| it.share > 0.75 * peak).min_by_key(|it| it.work);
-            growing.extend(cheapest.map(|it| (site, Margin { share: peak, ..it })));
-        }
-    }
-    growing.sort_by(|a, b| b.1.share.total_cmp(&a.1.share));
+/// The sites whose share changes with the sizes, those that would soonest reach their limits first.
+fn growing(records: &[Record]) -> Vec<Growth> {
+    let of_site = |(site, margins): (i64, Vec<Margin>)| {
+        let shares = || margins.iter().map(|it| it.share);
+        let (least, peak) = (shares().fold(1.0, f64::min), shares().fold(0.0, f64::max));
+        let near_peak = margins.into_iter().filter(|it| it.share > least + 0.75 * (peak - least));
+        let from = near_peak.min_by_key(|it| it.work)?;
+        Some(Growth { site, peak, factor: ((1.0 - least) / (peak - least)).max(1.0), from })
+    };
+    let mut growing: Vec<_> = margins(records).into_iter().filter_map(of_site).collect();
+    growing.sort_by(|a, b| a.factor.total_cmp(&b.factor));
     growing.truncate(MOST_SITES);
     growing
 }
 
-/// The margin's point with each free size in turn as much larger as is of use, can be afforded, and is valid.
-fn stretched(pair: &Pair, margin: &Margin) -> Vec<Point> {
+/// The growth's point with each free size in turn as much larger as is of use, can be afforded, and is valid.
+fn stretched(pair: &Pair, Growth { factor, from, .. }: &Growth) -> Vec<Point> {
     let sizes: Vec<_> = pair.interface.sizes().collect();
     let is_free = |&axis: &usize| {
         let (at, size) = sizes[axis];
@@ -102,10 +111,10 @@ fn stretched(pair: &Pair, margin: &Margin) -> Vec<Point> {
     };
     let mut fixed = pair.clone();
     let mut along = |axis: usize| {
-        let most = (OVERSHOOT / margin.share).min(CAP as f64 / 2.0 / margin.work as f64);
+        let most = (OVERSHOOT * factor).min(CAP as f64 / 2.0 / from.work as f64);
         let mut factors = std::iter::successors(Some(most), |it| Some(it / 2.0)).take_while(|&it| it > 1.4);
         factors.find_map(|factor| {
-            let mut point = margin.point.clone();
+            let mut point = from.point.clone();
             point[axis] = (point[axis] as f64 * factor) as i64;
             fixed.interface.requests = vec![sizes.iter().map(|size| size.0).zip(point).collect()];
             run::small_points(&fixed).pop()

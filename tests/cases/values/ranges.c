@@ -20,6 +20,8 @@
 // verdict: wrong
 // run: check % % --engine values --function sum=sum_saturated
 // verdict: wrong
+// run: check % % --engine values --function biased=biased_in_shorts
+// verdict: wrong
 // run: check % % --engine values --function sum=sum_in_blocks
 // verdict: verified
 // run: check % % --engine values --function long_sum=int_sum
@@ -98,6 +100,9 @@ uint32_t sum_in_blocks(int n, uint8_t x[n])
   }
   return s;
 }
+
+int biased(int n, uint8_t x[n]) { int s = 60000; for (int i = 0; i < n; i++) s += x[i] >> 5; return s; }
+int biased_in_shorts(int n, uint8_t x[n]) { uint16_t s = 60000; for (int i = 0; i < n; i++) s += x[i] >> 5; return s; }
 
 long long_sum(int n, uint8_t x[n]) { long s = 0; for (int i = 0; i < n; i++) s += x[i]; return s; }
 long int_sum(int n, uint8_t x[n]) { int s = 0; for (int i = 0; i < n; i++) s += x[i]; return s; }
