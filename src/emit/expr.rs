@@ -68,8 +68,7 @@ impl Printer<'_> {
             }
             ExprKind::Binary(op, a, b) => {
                 let (left, mut right) = (self.expression(weave, a)?, self.expression(weave, b)?);
-                let divides = matches!(op, BinaryOp::Div | BinaryOp::Rem) && b.ty.is_integer();
-                if divides && b.ty.bytes() <= 8 && b.as_int().is_none_or(|value| value == 0) {
+                if expr.may_divide_by_zero() && b.ty.bytes() <= 8 {
                     right = format!("({ty})lc_divisor({right}, {})", self.site(&expr.loc));
                 }
                 narrowed(expr.ty, format!("({left} {} {right})", op.symbol()))

@@ -36,10 +36,8 @@ pub fn render(template: &str, values: impl serde::Serialize) -> String {
 /// An expression in the user's terms, for a message. Conversions are left out.
 pub fn source(program: &Program, expr: &Expr) -> String {
     let whole = |e: &Expr| source(program, e);
-    let operand = |mut e: &Expr| {
-        while let ExprKind::Convert(inner) = &e.kind {
-            e = inner;
-        }
+    let operand = |e: &Expr| {
+        let e = e.unconverted();
         let compound = matches!(
             e.kind,
             ExprKind::Binary(..)

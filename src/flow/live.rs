@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::ir::{Clause, Home, LabelId, Program, Sharing, Stmt, StmtKind, Uses, VarId};
+use crate::ir::{Clause, Home, LabelId, Loop, Program, Sharing, Stmt, StmtKind, Uses, VarId};
 use crate::pair::Kernel;
 
 pub type Registers = BTreeSet<VarId>;
@@ -29,6 +29,18 @@ pub fn maybe_unset(program: &Program, body: &[Stmt]) -> Registers {
     newborn.extend(&on_entry & &Uses::of(body).declared);
     newborn.retain(|&var| program.var(var).home != Home::Memory);
     newborn
+}
+
+/// The registers that an iteration of the loop may read before it has set them.
+pub fn carried(repeat: &Loop) -> Registers {
+    let mut live = Liveness { grew: true, ..Liveness::default() };
+    while std::mem::take(&mut live.grew) {
+        let stepping = live.block(&repeat.step, Registers::new(), Exits { broken: &NONE, continued: &NONE });
+        live.on_entry =
+            live.block(&repeat.body, stepping.clone(), Exits { broken: &NONE, continued: &stepping });
+    }
+    repeat.condition.walk(&mut |e| live.on_entry.extend(e.as_var()));
+    live.on_entry
 }
 
 /// What is live where `break` and `continue` lead.

@@ -14,7 +14,7 @@ mod runs;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-pub use live::{Liveness, Registers, maybe_unset};
+pub use live::{Liveness, Registers, carried, maybe_unset};
 pub use pointers::Origin;
 use pointers::Pointers;
 pub use runs::Run;

@@ -211,14 +211,20 @@ impl Expr {
         matches!(self.kind, Compare(..) | And(..) | Or(..) | Unary(UnaryOp::Not, _))
     }
 
-    /// Whether evaluating it can stop the program: it loads, or may divide an integer by zero.
+    /// Whether evaluating it can stop the program.
     pub fn may_trap(&self) -> bool {
-        self.any(&|e| match &e.kind {
-            ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, by) => {
-                by.ty.is_integer() && by.as_int().is_none_or(|by| by == 0)
-            }
-            kind => matches!(kind, ExprKind::Load(_)),
-        })
+        self.loads() || self.any(&Expr::may_divide_by_zero)
+    }
+
+    /// Whether this node divides an integer by what may be 0.
+    pub fn may_divide_by_zero(&self) -> bool {
+        let ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, by) = &self.kind else { return false };
+        by.ty.is_integer() && by.as_int().is_none_or(|by| by == 0)
+    }
+
+    /// What is under its outermost conversions.
+    pub fn unconverted(&self) -> &Expr {
+        if let ExprKind::Convert(operand) = &self.kind { operand.unconverted() } else { self }
     }
 
     /// The number of nodes.

@@ -60,9 +60,9 @@ fn assignment<'a>(program: &Program, stmt: &'a Stmt) -> Option<(Expr, &'a Expr)>
 }
 
 /// The expression without the conversions that keep it an integer, or keep it floating.
-fn unconverted(expr: &Expr) -> &Expr {
+fn same_kind(expr: &Expr) -> &Expr {
     match &expr.kind {
-        ExprKind::Convert(inner) if inner.ty.is_floating() == expr.ty.is_floating() => unconverted(inner),
+        ExprKind::Convert(inner) if inner.ty.is_floating() == expr.ty.is_floating() => same_kind(inner),
         _ => expr,
     }
 }
@@ -73,7 +73,7 @@ fn contains(expr: &Expr, target: &Expr) -> bool {
 
 /// The one operator by which `value` is built on `target`.
 fn fold(value: &Expr, target: &Expr) -> Option<Reduce> {
-    let (op, a, b) = match &unconverted(value).kind {
+    let (op, a, b) = match &same_kind(value).kind {
         ExprKind::Binary(BinaryOp::Sub, _, b) if contains(b, target) => return None,
         ExprKind::Binary(op, a, b) => (operator(*op)?, &**a, &**b),
         ExprKind::And(a, b) => (Reduce::And, &**a, &**b),
@@ -91,11 +91,11 @@ fn fold(value: &Expr, target: &Expr) -> Option<Reduce> {
     };
     let (inner, other) = if contains(a, target) { (a, b) } else { (b, a) };
     let is_lossy = match op {
-        Reduce::Min | Reduce::Max => target.ty.is_integer() && !target.ty.includes(unconverted(other).ty),
+        Reduce::Min | Reduce::Max => target.ty.is_integer() && !target.ty.includes(same_kind(other).ty),
         Reduce::And | Reduce::Or | Reduce::BitOr | Reduce::BitAnd => false,
         _ => target.ty == Ty::Bool,
     };
-    let is_built_on = unconverted(inner) == target || fold(inner, target).as_ref() == Some(&op);
+    let is_built_on = same_kind(inner) == target || fold(inner, target).as_ref() == Some(&op);
     (is_built_on && !contains(other, target) && !is_lossy).then_some(op)
 }
 
@@ -115,7 +115,7 @@ fn operator(op: BinaryOp) -> Option<Reduce> {
 /// What `test ? yes : no` is, if it picks the larger or the smaller of the target and something else.
 fn extremum(test: &Expr, yes: &Expr, no: &Expr, target: &Expr) -> Option<Reduce> {
     let ExprKind::Compare(op, a, b) = &test.kind else { return None };
-    let [a, b, yes, no] = [a, b, yes, no].map(unconverted);
+    let [a, b, yes, no] = [a, b, yes, no].map(same_kind);
     let other = if yes == target { no } else { yes };
     if (yes != target && no != target)
         || contains(other, target)

@@ -1,17 +1,39 @@
 //! The values engine's verdict in; a fault that it cannot see, but that the code gives cause to look for, out.
 //!
-//! Over the reals `0 * x` is 0, but not where `x` is undefined. And a narrow sum is right until it overflows, which
-//! takes more terms than a sweep has.
+//! Over the reals `0 * x` is 0, but not where `x` is undefined. A narrow sum is right until it overflows, which takes
+//! more terms than a sweep has. And the engine's algebra does not reach the largest sizes of the sweep.
 
 use super::confirm::{Difference, Shown, Trials};
 use crate::flow::{Flow, Node};
 use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Pure, StmtKind, Ty};
 use crate::options::Math;
 use crate::pair::{Kernel, Pair};
-use crate::verdict::{Finding, Result};
+use crate::values;
+use crate::verdict::{Finding, Result, Sizes, Status, Verdict};
+
+/// The first such fault, and what it makes of a verdict that is not `wrong` yet.
+pub fn search(
+    pair: &Pair,
+    verdict: &Verdict,
+    math: Math,
+    trials: &mut Trials,
+) -> Result<Option<(Status, Finding)>> {
+    let has_passed = verdict.status == Status::Verified;
+    if has_passed && let Some(finding) = lost_guard(pair, math, trials)? {
+        return Ok(Some((Status::Wrong, finding)));
+    }
+    if let Some(finding) = overflow(pair, math, trials)? {
+        return Ok(Some((Status::Wrong, finding)));
+    }
+    if has_passed && values::leaves_out_sizes(verdict) {
+        at_larger_sizes(pair, verdict, math, trials)
+    } else {
+        Ok(None)
+    }
+}
 
 /// A guard that has become a factor of 0.
-pub fn lost_guard(pair: &Pair, math: Math, trials: &mut Trials) -> Result<Option<Finding>> {
+fn lost_guard(pair: &Pair, math: Math, trials: &mut Trials) -> Result<Option<Finding>> {
     if math != Math::Real || !may_lose_a_guard(&pair.transformed) {
         return Ok(None);
     }
@@ -25,7 +47,7 @@ pub fn lost_guard(pair: &Pair, math: Math, trials: &mut Trials) -> Result<Option
 }
 
 /// A sum or a count that the transformed program keeps in fewer bits than the reference keeps any, and that overflows.
-pub fn overflow(pair: &Pair, math: Math, trials: &mut Trials) -> Result<Option<Finding>> {
+fn overflow(pair: &Pair, math: Math, trials: &mut Trials) -> Result<Option<Finding>> {
     let Some((ty, loc)) = narrowest_sum(pair, &pair.transformed) else { return Ok(None) };
     if narrowest_sum(pair, &pair.reference).is_some_and(|(theirs, _)| theirs.bytes() <= ty.bytes()) {
         return Ok(None);
@@ -35,6 +57,36 @@ pub fn overflow(pair: &Pair, math: Math, trials: &mut Trials) -> Result<Option<F
     };
     let message = format!("an output differs at sizes at which a sum in `{}` can overflow", ty.name());
     Ok(Some(finding(&message, loc, difference)))
+}
+
+fn at_larger_sizes(
+    pair: &Pair,
+    passed: &Verdict,
+    math: Math,
+    trials: &mut Trials,
+) -> Result<Option<(Status, Finding)>> {
+    let difference = match trials.sweep(math)? {
+        Shown::Difference(difference) => difference,
+        Shown::Fault(fault) => return Ok(Some((Status::Wrong, *fault))),
+        Shown::Endless | Shown::Nothing => return Ok(None),
+    };
+    // Where the programs have been shown equal over the reals, rounding that grows is all that a difference can be.
+    if math == Math::Real && passed.sizes.iter().any(|checked| is_within(&difference.sizes, checked)) {
+        return Ok(None);
+    }
+    let message = "an output differs at sizes that are too large to compare the programs' expressions at";
+    let finding = finding(message, &pair.transformed.entry().loc, difference);
+    Ok(Some(match math {
+        Math::Strict => (Status::Wrong, finding),
+        Math::Real => (
+            Status::Inconclusive,
+            finding.note("the cause may be rounding, if the computation magnifies that"),
+        ),
+    }))
+}
+
+fn is_within(sizes: &Sizes, larger: &Sizes) -> bool {
+    sizes.0.iter().zip(&larger.0).all(|((_, size), (_, bound))| size <= bound)
 }
 
 fn finding(message: &str, loc: &Loc, Difference { sizes, note, .. }: Difference) -> Finding {

@@ -119,20 +119,14 @@ fn by_values(session: &Session, pair: &Pair, teams: &[Team]) -> Result<Verdict> 
     let mut verdict = undecided(values::check(session, pair, math, teams), "values")?;
     let only_differs =
         verdict.status == Status::Wrong && verdict.findings.iter().all(|f| f.kind == "different-value");
-    let mut unseen = None;
-    if verdict.status == Status::Verified {
-        unseen = blind_spots::lost_guard(pair, math, &mut witness.trials)?;
-    } else if only_differs && !witness.confirms(&mut verdict)? {
+    if only_differs && !witness.confirms(&mut verdict)? {
         witness.doubt(&mut verdict)?;
-    } else {
+    } else if verdict.status != Status::Verified {
         return Ok(verdict);
     }
-    if unseen.is_none() {
-        unseen = blind_spots::overflow(pair, math, &mut witness.trials)?;
-    }
-    if let Some(finding) = unseen {
+    if let Some((status, finding)) = blind_spots::search(pair, &verdict, math, &mut witness.trials)? {
         super::extend(&mut verdict.sizes, Vec::from_iter(finding.sizes.clone()));
-        (verdict.status, verdict.findings) = (Status::Wrong, vec![finding]);
+        (verdict.status, verdict.findings) = (status, vec![finding]);
     }
     Ok(verdict)
 }

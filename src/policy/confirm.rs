@@ -101,6 +101,12 @@ impl<'a> Trials<'a> {
         Ok(shown)
     }
 
+    /// Runs the whole sweep of sizes once.
+    pub fn sweep(&mut self, math: Math) -> Result<Shown> {
+        let kinds = &[Data::Mixed, Data::Positive];
+        self.run(self.pair, Stage { kinds, seeds: 0..1, flat: false, effort: 1.0 }, math)
+    }
+
     /// Runs each size that is not fixed at `length`, if that is affordable, on data that makes sums and counts grow.
     pub fn stretch(&mut self, length: i64, math: Math) -> Result<Shown> {
         let stage = Stage { kinds: &[Data::Huge, Data::Positive], seeds: 0..1, flat: true, effort: 0.3 };

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::check;
-use crate::ir::{BinaryOp, Callee, Clause, Construct, Expr, ExprKind, Sharing, StmtKind, Ty};
+use crate::ir::{Callee, Clause, Construct, Expr, Sharing, StmtKind, Ty};
 use crate::pair::{Kernel, Pair, Side};
 use crate::poly;
 use crate::prove::{Gap, Problem};
@@ -114,12 +114,6 @@ fn check_writes(session: &Session, pair: &Pair) -> Result<()> {
 /// Whether the kernel can go wrong in ways that dataflow does not show, so that a proof needs `check` beside it:
 /// by a division that traps, a misaligned access, a deadlock, or an access to the original of a private copy.
 fn has_unmodelled_faults(kernel: &Kernel) -> bool {
-    let may_divide_by_zero = |expr: &Expr| match &expr.kind {
-        ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, by) => {
-            by.ty.is_integer() && by.as_int().is_none_or(|by| by == 0)
-        }
-        _ => false,
-    };
     let is_plain = |clause: &Clause| match clause {
         Clause::Share(Sharing::Private, vars) => {
             vars.iter().all(|&var| kernel.program.var(var).ty() != Ty::Pointer)
@@ -132,7 +126,7 @@ fn has_unmodelled_faults(kernel: &Kernel) -> bool {
                 || !directive.clauses.iter().all(is_plain)
         }
         kind => matches!(kind, StmtKind::Aligned { .. }),
-    }) || kernel.any_expr(may_divide_by_zero)
+    }) || kernel.any_expr(Expr::may_divide_by_zero)
 }
 
 fn is_wrong(verdict: &Verdict) -> bool {

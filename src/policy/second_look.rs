@@ -62,7 +62,7 @@ pub fn decide(session: &Session, pair: &Pair, decide: Decide) -> Result<Verdict>
 /// For each subscript `i * stride + j` of the reference, where `j` counts up to a size: that the stride is no less.
 fn rows_apart(pair: &Pair) -> Vec<Expr> {
     let size = |expr: &Expr| {
-        let expr = unconverted(expr);
+        let expr = expr.unconverted();
         pair.interface.sizes().any(|(_, size)| Some(size.param) == expr.as_var()).then(|| expr.clone())
     };
     let (mut bounds, mut conditions) = (HashMap::<VarId, Expr>::new(), Vec::new());
@@ -70,14 +70,14 @@ fn rows_apart(pair: &Pair) -> Vec<Expr> {
         if let StmtKind::Loop(repeat) = &stmt.kind
             && let ExprKind::Compare(CompareOp::Lt, counter, bound) = &repeat.condition.kind
         {
-            bounds.extend(unconverted(counter).as_var().zip(size(bound)));
+            bounds.extend(counter.unconverted().as_var().zip(size(bound)));
         }
         stmt.walk_exprs(&mut |e| {
             let ExprKind::Binary(BinaryOp::Add, a, b) = &e.kind else { return };
             for (row, column) in [(a, b), (b, a)] {
-                if let ExprKind::Binary(BinaryOp::Mul, x, y) = &unconverted(row).kind
+                if let ExprKind::Binary(BinaryOp::Mul, x, y) = &row.unconverted().kind
                     && let Some(stride) = size(x).or_else(|| size(y))
-                    && let Some(length) = unconverted(column).as_var().and_then(|var| bounds.get(&var))
+                    && let Some(length) = column.unconverted().as_var().and_then(|var| bounds.get(&var))
                     && stride != *length
                 {
                     let condition = Expr::compare(
@@ -92,15 +92,8 @@ fn rows_apart(pair: &Pair) -> Vec<Expr> {
     });
     // A size that is a length itself is no leading dimension.
     conditions
-        .retain(|condition| bounds.values().all(|length| unconverted(condition.operands()[0]) != length));
+        .retain(|condition| bounds.values().all(|length| condition.operands()[0].unconverted() != length));
     conditions
-}
-
-fn unconverted(expr: &Expr) -> &Expr {
-    match &expr.kind {
-        ExprKind::Convert(operand) => unconverted(operand),
-        _ => expr,
-    }
 }
 
 /// Whether the reference touches the input only in the arms of `if`s.

@@ -48,6 +48,11 @@ impl<'a> Witness<'a> {
         finding.notes.insert(0, std::mem::replace(&mut finding.message, message.to_owned()));
         let runs = self.trials.agreed;
         finding.notes.push(format!("the outputs agreed in all {runs} runs on sample data"));
+        finding.notes.extend(
+            self.trials
+                .are_long
+                .then(|| "more identities are known at smaller sizes: try without --size".to_owned()),
+        );
         finding.notes.push(match is_real {
             true => "they are equal as real numbers: --math real verifies them".to_owned(),
             false => {

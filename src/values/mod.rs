@@ -40,6 +40,7 @@ use crate::run::{self, Builds, Executable, Optimise, Plan, Sweep, Tier, Unit};
 use crate::session::Session;
 use crate::verdict::{Result, Status, Verdict};
 use analysis::Analysis;
+pub use stages::leaves_out_sizes;
 use weave::Weaver;
 
 /// Compares the outputs' prints over the sizes, under each of `teams`.
@@ -92,12 +93,12 @@ fn build(session: &Session, analysis: &Analysis, tier: Tier) -> Result<Executabl
 /// What `values.h` says that woven code defines.
 fn constants(analysis: &Analysis, side: Side, tier: Tier) -> String {
     let values = json!({
-    "keys": analysis.keys.initialiser(),
-    "first": side == Side::Reference,
-    "tuned": u8::from(tier == Tier::Tuned),
-    "sampled": analysis.sampled.flags(),
-    "conditions": analysis.conditions.len(),
-    "thresholds": analysis.conditions.thresholds(),
+        "keys": analysis.keys.initialiser(),
+        "first": side == Side::Reference,
+        "tuned": u8::from(tier == Tier::Tuned),
+        "sampled": analysis.sampled.flags(),
+        "conditions": analysis.conditions.len(),
+        "thresholds": analysis.conditions.thresholds(),
     });
     emit::render(include_str!("../../templates/values.c"), values)
 }

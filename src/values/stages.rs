@@ -7,7 +7,7 @@ use super::margins;
 use crate::pair::Pair;
 use crate::run::{self, Builds, Case, Ending, Plan, Record, Runner, Sweep};
 use crate::session::{Phase, Session};
-use crate::verdict::Result;
+use crate::verdict::{Result, Verdict};
 
 /// The last argument of a case: `LC_STAGE`.
 #[derive(Clone, Copy)]
@@ -55,6 +55,11 @@ pub fn sweep(
     let premises = PREMISES.iter().filter(|(flag, _)| relies_on(flag)).map(|(_, text)| text.to_string());
     let scope = [BY_ALGEBRA.to_owned()].into_iter().chain(premises).chain(growing).collect();
     Ok((sweep, scope))
+}
+
+/// Whether a pass has left out larger sizes of the sweep, because the rules that it needed do not reach them.
+pub fn leaves_out_sizes(verdict: &Verdict) -> bool {
+    verdict.scope.iter().any(|sentence| sentence == BY_ALGEBRA)
 }
 
 fn plan_at(plan: &Plan, stage: Stage) -> Plan {

@@ -125,10 +125,8 @@ fn assume(pair: &mut Pair, text: &str, macros: &Macros) -> Result<()> {
 /// Starts the sweep of a size at a bound that is assumed for it, if that is lower than it would be.
 fn admit(inputs: &mut [Input], condition: &Expr) {
     let ExprKind::Compare(op, a, b) = &condition.kind else { return };
-    let (op, mut size, bound) = if b.as_int().is_some() { (*op, a, b) } else { (op.mirrored(), b, a) };
-    while let ExprKind::Convert(inner) = &size.kind {
-        size = inner;
-    }
+    let (op, size, bound) = if b.as_int().is_some() { (*op, a, b) } else { (op.mirrored(), b, a) };
+    let size = size.unconverted();
     let lowest = match op {
         CompareOp::Ge | CompareOp::Eq => bound.as_int(),
         CompareOp::Gt => bound.as_int().map(|bound| bound + 1),

@@ -4,15 +4,14 @@
 //! values, or it is a pointer that goes round a few arrays. The body runs once under the guesses, and they are checked
 //! at its end, so they hold by induction. A guess that fails voids the pass, and the next pass tries another.
 
-use std::collections::HashSet;
-
 use super::affine::{Form, Sum};
 use super::complaint::if_affine;
 use super::control::small;
 use super::executor::Executor;
 use super::state::State;
 use super::values::{Contents, Number};
-use crate::ir::{self, BinaryOp, Expr, ExprKind, Loc, Stmt, StmtKind, VarId};
+use crate::flow::carried;
+use crate::ir::{self, BinaryOp, ExprKind, Loc, StmtKind, VarId};
 use crate::poly::{PwAff, Set, Space};
 use crate::verdict::Result;
 
@@ -71,7 +70,7 @@ impl Guess {
 impl Executor<'_> {
     /// A guess for each of the `changed` registers that an iteration may take from the one before.
     pub fn guesses(&mut self, code: &ir::Loop, changed: &[VarId]) -> Result<Vec<Guess>> {
-        let (carried, depth) = (read_before_written(code), self.path.len());
+        let (carried, depth) = (carried(code), self.path.len());
         let (mut guesses, mut rehearsal) = (Vec::new(), None);
         for &var in changed.iter().filter(|var| carried.contains(var)) {
             let failures = self.lessons.failed_guesses.get(&(code, var)).copied().unwrap_or(0);
@@ -153,15 +152,6 @@ impl Executor<'_> {
     }
 }
 
-/// The registers that an iteration may read before it has written them.
-pub fn read_before_written(code: &ir::Loop) -> HashSet<VarId> {
-    let (mut written, mut exposed) = (HashSet::new(), HashSet::new());
-    note_reads(&code.condition, &written, &mut exposed);
-    note_exposed(&code.body, &mut written, &mut exposed);
-    note_exposed(&code.step, &mut written, &mut exposed);
-    exposed
-}
-
 /// A function that agrees with this one on `on`, in one piece if possible.
 fn simplest(function: &PwAff, on: &Set) -> PwAff {
     let simple = function.intersect_domain(on).coalesce();
@@ -173,36 +163,20 @@ fn simplest(function: &PwAff, on: &Set) -> PwAff {
 
 /// The total of the constants that the loop's own statements add to a register, if there are any.
 fn written_step(code: &ir::Loop, var: VarId) -> Option<i128> {
-    fn bare(expr: &Expr) -> &Expr {
-        if let ExprKind::Convert(operand) = &expr.kind { bare(operand) } else { expr }
-    }
     let amounts =
         code.body.iter().chain(&code.step).filter(|stmt| stmt.assigned() == Some(var)).map(|stmt| {
             let StmtKind::Assign(_, value) = &stmt.kind else { return None };
-            let ExprKind::Binary(op @ (BinaryOp::Add | BinaryOp::Sub), old, amount) = &bare(value).kind
+            let ExprKind::Binary(op @ (BinaryOp::Add | BinaryOp::Sub), old, amount) =
+                &value.unconverted().kind
             else {
                 return None;
             };
             let signed = small(amount)?;
-            (bare(old).as_var() == Some(var)).then_some(if *op == BinaryOp::Add { signed } else { -signed })
+            (old.unconverted().as_var() == Some(var)).then_some(if *op == BinaryOp::Add {
+                signed
+            } else {
+                -signed
+            })
         });
     amounts.sum::<Option<i128>>().filter(|&total| total != 0)
-}
-
-fn note_exposed(block: &[Stmt], written: &mut HashSet<VarId>, exposed: &mut HashSet<VarId>) {
-    for stmt in block {
-        if let StmtKind::Loop(code) = &stmt.kind {
-            note_exposed(&code.init, written, exposed);
-        }
-        stmt.exprs().into_iter().for_each(|expr| note_reads(expr, written, exposed));
-        let skipped = usize::from(matches!(stmt.kind, StmtKind::Loop(_)));
-        for inner in stmt.blocks().into_iter().skip(skipped) {
-            note_exposed(inner, &mut written.clone(), exposed);
-        }
-        written.extend(stmt.assigned());
-    }
-}
-
-fn note_reads(expr: &Expr, written: &HashSet<VarId>, exposed: &mut HashSet<VarId>) {
-    expr.walk(&mut |node| exposed.extend(node.as_var().filter(|var| !written.contains(var))));
 }

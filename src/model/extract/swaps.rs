@@ -4,9 +4,9 @@
 //! branch on where the pointer is.
 
 use super::executor::{Executor, diverts, outside_assigned};
-use super::guesses::read_before_written;
 use super::state::tidy;
 use super::values::{Contents, Number};
+use crate::flow::carried;
 use crate::ir::{self, Expr, ExprKind, Stmt, StmtKind, Ty, VarId};
 use crate::poly::Set;
 use crate::verdict::Result;
@@ -71,7 +71,7 @@ impl Executor<'_> {
             StmtKind::Loop(code) => {
                 ir::walk_exprs(&code.init, &mut |node| registers.extend(node.as_var()));
                 code.condition.walk(&mut |node| registers.extend(node.as_var()));
-                let carried = read_before_written(code);
+                let carried = carried(code);
                 registers.extend(
                     outside_assigned(&[&code.body, &code.step])
                         .into_iter()

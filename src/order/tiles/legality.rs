@@ -156,9 +156,9 @@ impl States {
 impl Piece {
     /// Doubts the parameters at which a set has a point, and perhaps a few more.
     pub fn doubt(&mut self, faults: &Set) -> Result<()> {
-        for part in faults.basic_sets()? {
+        for part in faults.parts()? {
             if !part.is_empty()? {
-                self.doubts.push(Set::from_basic_set(&part).params().remove_unknown_divs().checked()?);
+                self.doubts.push(part.params().remove_unknown_divs().checked()?);
             }
         }
         Ok(())
@@ -180,12 +180,7 @@ impl Piece {
                     instances.reverse().project_out(Dim::Out, depth + 1, operation.loops.len() - depth - 1);
                 let reach = outer.reset_tuple_id(Dim::Out).wrap().flatten();
                 let others = reach.dim(Dim::Set)? - 1;
-                unite(
-                    &mut origins,
-                    *statement,
-                    Map::from_range(&reach).move_dims(Dim::In, 0, Dim::Out, 0, others),
-                    Map::union,
-                );
+                unite(&mut origins, *statement, reach.split_at(others), Map::union);
             }
         }
         for origins in origins.into_values() {

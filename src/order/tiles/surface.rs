@@ -32,8 +32,8 @@ pub fn definition(
     let (names, space) = (known.reference.names(""), nest.context.space());
     let variables = (0..space.dim(Dim::Param)?).filter_map(|at| space.dim_name(Dim::Param, at));
     let variables: Vec<_> = variables.map(|name| names.params.get(&name).cloned().unwrap_or(name)).collect();
-    let doubts = piece.all_doubts(&nest.context).coalesce().basic_sets()?;
-    let doubts = doubts.iter().map(|part| c::condition(&Set::from_basic_set(part), &nest.context, &names));
+    let doubts = piece.all_doubts(&nest.context).coalesce().parts()?;
+    let doubts = doubts.iter().map(|part| c::condition(part, &nest.context, &names));
     let faces: usize = entering.iter().chain(&leaving).map(|table| table.faces.len()).sum();
     let is_forced = known.session.options.tuned == Tuned::Always;
     let function = Function {
