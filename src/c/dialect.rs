@@ -123,10 +123,13 @@ impl<'a> Writer<'a> {
                 return Ok(closing(tokens, 1) + 1);
             }
             // lang-c takes an attribute before the keyword, but not after it.
-            "struct" | "union" | "enum" if matches!(next, "__attribute__" | "__attribute") => {
-                let length = self.attributes(&tokens[1..])?;
+            "struct" | "union" | "enum" if is_attribute(next) => {
+                let mut end = 1;
+                while tokens.get(end).is_some_and(|token| is_attribute(token.text)) {
+                    end += self.word(&tokens[end..])?;
+                }
                 self.write(&tokens[..1])?;
-                return Ok(1 + length);
+                return Ok(end);
             }
             "__attribute__" | "__attribute" if next == "(" => return self.attributes(tokens),
             "asm" | "__asm" | "__asm__" => return Ok(self.assembly(tokens)),
@@ -393,4 +396,8 @@ impl<'a> Writer<'a> {
         }
         Ok(result)
     }
+}
+
+fn is_attribute(word: &str) -> bool {
+    matches!(word, "__attribute__" | "__attribute" | "__declspec")
 }

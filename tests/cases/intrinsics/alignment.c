@@ -180,7 +180,7 @@ KERNEL(private_copies)
 
 struct inside { int count; _Alignas(32) float cells[8]; };
 struct before { float cells[9]; } __attribute__((aligned(32)));
-struct __attribute__((__aligned__(32))) after { float cells[9]; };
+struct __attribute__((unused)) __attribute__((__aligned__(32))) after { float cells[9]; };
 
 KERNEL(aligned_members)
 {
