@@ -8,6 +8,8 @@
 // verdict: wrong
 // run: check % % --engine values --function crossed=crossed_the_other_way
 // verdict: wrong
+// run: check % % --engine values --function upper_first=lower_first
+// verdict: wrong
 // run: check % % --engine values --function limit=limit_in_turn
 // verdict: verified
 // run: check % % --engine values --function limit=limit_by_extremes
@@ -66,6 +68,9 @@ void in_two_steps(unsigned x[2], uint8_t y[1])
 
 void crossed(int x[1]) { x[0] = MAX(MIN(x[0], 3), 4) + x[0]; }
 void crossed_the_other_way(int x[1]) { x[0] = MIN(MAX(x[0], 4), 3) + x[0]; }
+
+void upper_first(float x[1]) { x[0] = x[0] > -9.0f ? -9.0f : x[0] < 9.0f ? 9.0f : x[0]; }
+void lower_first(float x[1]) { x[0] = x[0] < 9.0f ? 9.0f : x[0] > -9.0f ? -9.0f : x[0]; }
 
 void limit(float x[1]) { x[0] = x[0] > 1.5f ? 1.5f : x[0] < -1.5f ? -1.5f : x[0]; }
 void limit_by_extremes(float x[1]) { x[0] = fmaxf(fminf(x[0], 1.5f), -1.5f); }
