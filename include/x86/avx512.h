@@ -100,8 +100,10 @@
 
 /* The bits of __k are a truth table, which is taken one operand at a time. */
 #define _V_EITHER(v, yes, no) ((v & yes) | (~v & no))
-_V(__m512i, _mm_table1_, (__m512i __a, int __k), __k & 2 ? __k & 1 ? ~(__m512i){0} : __a : __k & 1 ? ~__a : (__m512i){0})
-_V(__m512i, _mm_table2_, (__m512i __a, __m512i __b, int __k), _V_EITHER(__a, _mm_table1_(__b, __k >> 2), _mm_table1_(__b, __k)))
+_V(__m512i, _mm_table1_, (__m512i __a, int __k),
+   __k & 2 ? __k & 1 ? ~(__m512i){0} : __a : __k & 1 ? ~__a : (__m512i){0})
+_V(__m512i, _mm_table2_, (__m512i __a, __m512i __b, int __k),
+   _V_EITHER(__a, _mm_table1_(__b, __k >> 2), _mm_table1_(__b, __k)))
 
 #define _V_512_WIDE_INTEGER(B, N, M, I) \
   _V_512_WIDE_LANE(epi##B, __m512i, _Vi##B, N, M, I) \
@@ -126,7 +128,8 @@ _V(__m512i, _mm_table2_, (__m512i __a, __m512i __b, int __k), _V_EITHER(__a, _mm
   _V(H, _mm512_cvtsepi##X##_epi##B, (__m512i __a), _V_EACH(512 / X, _Vi##B, _mm_saturated_i##B##_(_V_A(_Vi##X))))
 
 #define _V_DOT_PRODUCTS(P, W) \
-  _V(__m##W##i, P##_dpwssd_epi32, (__m##W##i __c, __m##W##i __a, __m##W##i __b), P##_add_epi32(__c, P##_madd_epi16(__a, __b))) \
+  _V(__m##W##i, P##_dpwssd_epi32, (__m##W##i __c, __m##W##i __a, __m##W##i __b), \
+     P##_add_epi32(__c, P##_madd_epi16(__a, __b))) \
   _V(__m##W##i, P##_dpbusd_epi32, (__m##W##i __c, __m##W##i __a, __m##W##i __b), \
      _V_EACH(W / 32, _Vi32, _V_C(_Vw32) + __loopcheck_sum(__j, 4, _V_TIMES(_Vu8, _Vi8, 4 * __i + __j))))
 

@@ -88,7 +88,8 @@ _V(_Vu16, _mm_saturated_u16_, (int __x), _mm_at_least_(_mm_at_most_(__x, 65535),
   _V_BINARY(P##_maddubs_epi16, W, _Vi16, \
             _mm_saturated_i16_(__loopcheck_sum(__j, 2, _V_TIMES(_Vu8, _Vi8, 2 * __i + __j)))) \
   _V_BINARY(P##_sad_epu8, W, _Vi64, \
-            __loopcheck_sum(__j, 8, __builtin_abs(_V_LANE(_Vu8, __a, 8 * __i + __j) - _V_LANE(_Vu8, __b, 8 * __i + __j)))) \
+            __loopcheck_sum(__j, 8, \
+              __builtin_abs(_V_LANE(_Vu8, __a, 8 * __i + __j) - _V_LANE(_Vu8, __b, 8 * __i + __j)))) \
   _V(__m##W##i, P##_shuffle_epi8, (__m##W##i __a, __m##W##i __b), \
      _V_PICK(W / 8, 8, __a, _V_B(_Vu8) / 128 * (W / 8) + _V_BLOCK(8) + _V_B(_Vu8) % 16)) \
   _V(__m##W##i, P##_shuffle_epi32, (__m##W##i __a, int __k), _V_PICK(W / 32, 32, __a, _V_OF_FOUR)) \
@@ -139,7 +140,8 @@ _V(_Vu16, _mm_saturated_u16_, (int __x), _mm_at_least_(_mm_at_most_(__x, 65535),
   _V(_Vi64, P##_extract_epi64, (__m##W##i __a, int __k), _V_LANE(_Vi64, __a, __k)) \
   _V(int, P##_cvtsi##W##_si32, (__m##W##i __a), _V_LANE(_Vi32, __a, 0)) \
   _V(__m##W##i, P##_lddqu_si##W, (const void *__p), P##_loadu_si##W(__p)) \
-  _V(int, P##_testz_si##W, (__m##W##i __a, __m##W##i __b), !__loopcheck_sum(__i, N64, _V_LANE(_Vi64, __a & __b, __i) != 0)) \
+  _V(int, P##_testz_si##W, (__m##W##i __a, __m##W##i __b), \
+     !__loopcheck_sum(__i, N64, _V_LANE(_Vi64, __a & __b, __i) != 0)) \
   _V(int, P##_testc_si##W, (__m##W##i __a, __m##W##i __b), P##_testz_si##W(~__a, __b))
 
 _V_INTEGER(_mm, 128, __m128i)
