@@ -71,8 +71,8 @@ typedef struct {
   lc_ptr parent;     /* for a row, the cell that points to it */
   lc_ptr twin;       /* for the transformed side's inputs and rows, the reference's if that exists */
   char *first_rows;  /* for an input that holds pointers, `bytes` as they were before any kernel ran */
-  long reach;        /* an open object can grow to [-reach, reach) */
-  int keeps_lo;      /* but only upwards */
+  long reach;        /* an open object can grow up to this offset */
+  long floor;        /* and down to this offset */
   void *blocks;      /* what lc_reserve has given it */
   lc_origin row;     /* what `origin` points to, for a row */
 } lc_object;

@@ -15,6 +15,8 @@ pub struct Pair {
     pub doubts: Vec<Finding>,
     /// Added to each finding, if the kernels are not simply the user's code run once.
     pub notes: Vec<String>,
+    /// It is a call that the reference may not be meant for. If the reference does nothing or cannot run, it is left out.
+    pub is_extra: bool,
 }
 
 /// A program and where to start it.
@@ -76,8 +78,8 @@ pub enum Side {
 impl Pair {
     /// With no inputs yet.
     pub fn new(reference: Kernel, transformed: Kernel) -> Pair {
-        let (interface, scope, doubts, notes) = Default::default();
-        Pair { interface, reference, transformed, scope, doubts, notes }
+        let (interface, scope, doubts, notes, is_extra) = Default::default();
+        Pair { interface, reference, transformed, scope, doubts, notes, is_extra }
     }
 
     /// The pair, to be run at these sizes alone.

@@ -34,6 +34,9 @@ static int is_finite(long double _Complex z) { return __builtin_isfinite(magnitu
 
 static long double rounding(const lc_leaf *leaf) { return part_bytes(leaf) == sizeof(float) ? 1e-3L : 1e-7L; }
 
+/* What rounding leaves of a difference of two numbers near 1, as in `exp(x) - 1`, however small the data is. */
+static long double residue(const lc_leaf *leaf) { return part_bytes(leaf) == sizeof(float) ? 1e-6L : 1e-14L; }
+
 static int same_real(long double a, long double b)
 {
   return (a != a && b != b) || (a == b && !__builtin_signbit(a) == !__builtin_signbit(b));
@@ -59,7 +62,7 @@ static long double distance(long double _Complex a, long double _Complex b, cons
   if (!is_finite(a) || !is_finite(b))
     return is_undefined_in_one(a, b) ? 1 : IGNORES_ROUNDING ? -1 : 0;
   long double size = magnitude(a - b) / (scale > magnitude(b) ? scale : magnitude(b));
-  return IGNORES_ROUNDING && size < rounding(leaf) ? -1 : size;
+  return IGNORES_ROUNDING && (size < rounding(leaf) || magnitude(a - b) < residue(leaf)) ? -1 : size;
 }
 
 static long double scale_of(const lc_object *object, const lc_layout *layout)

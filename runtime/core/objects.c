@@ -136,10 +136,11 @@ static void open_object(lc_object *object, long reach)
     object->lo = lc_object_of(object->twin)->lo;
     object->hi = lc_object_of(object->twin)->hi;
   }
+  /* Other data might take the reference further, but hardly to before an array that it has shown no sign of leaving. */
   if (!object->twin || (lc_inputs[object->input].elastic && (lc_has_samples || object->lo == object->hi)))
-    object->reach = reach;
+    object->reach = reach, object->floor = object->twin && object->lo >= 0 ? 0 : -reach;
   else if (lc_inputs[object->input].roomy)
-    object->reach = reach, object->keeps_lo = 1;
+    object->reach = reach, object->floor = object->lo;
 }
 
 /* Gives each pointer in [lo, hi) of an input an object of its own to point to. */
@@ -276,7 +277,7 @@ int lc_fits(lc_ptr p, long bytes)
   long unit = element_bytes(object);
   lo -= (lo % unit + unit) % unit;
   hi += (-hi % unit + unit) % unit;
-  if (lo < (object->keeps_lo ? object->lo : -object->reach) || hi > object->reach)
+  if (lo < object->floor || hi > object->reach)
     return 0;
   grow(object, lo, object->lo);
   grow(object, object->hi, hi);

@@ -299,8 +299,26 @@ static long double rounded(enum lc_type to, long double value)
   return to == LC_F32 ? (float)value : to == LC_F64 ? (double)value : value;
 }
 
+static lc_print rounding(enum lc_type to, uint64_t a)
+{
+  lc_print result = lc_hash(LC_CONVERT, to, a, LC_F80);
+  lc_note_opaque(to, result);
+  return result;
+}
+
+/* Under real math, whether a conversion from an integer rounds more coarsely than the reference ever does. */
+static int rounds_coarsely(enum lc_type to, enum lc_type from, lc_print a)
+{
+  if (!lc_is_floating(to) || to >= lc_keys.precision || lc_size_of(from) < lc_size_of(to))
+    return 0;
+  lc_laws_matter = 1;
+  enum lc_type half = to == LC_F32 ? LC_I16 : LC_I32, unsigned_half = to == LC_F32 ? LC_U16 : LC_U32;
+  return lc_rules != LC_LAWS || !(lc_fits_in(half, a) || lc_fits_in(unsigned_half, a));
+}
+
 static lc_print from_integer(enum lc_type to, enum lc_type from, lc_print a)
 {
+  enum lc_type given = from;
   if (lc_rules == LC_ALGEBRA && !(a >> 61) && (lc_is_floating(to) || lc_size_of(to) > lc_size_of(from))) {
     a = lc_algebra_whole(from, a);
     from = lc_is_exact(a) ? LC_I128 : from;
@@ -309,21 +327,17 @@ static lc_print from_integer(enum lc_type to, enum lc_type from, lc_print a)
     return lc_choose(to, lc_untagged(from, a), from_integer(to, from, LC_EXACT | 1), from_integer(to, from, LC_EXACT));
   if (lc_is_exact(a) && !(from == LC_U128 && lc_exact_integer(from, a) < 0)) {
     __int128 value = lc_exact_integer(from, a);
-    return lc_is_floating(to) && !lc_keys.real ? lc_floating(rounded(to, (long double)value)) : lc_integer(to, value);
+    int rounds = lc_is_floating(to) && (!lc_keys.real || (to < lc_keys.precision && rounded(to, value) != value));
+    return rounds ? lc_floating(rounded(to, (long double)value)) : lc_integer(to, value);
   }
   a = lc_untagged(from, a);
+  if (lc_keys.real && a != 0 && rounds_coarsely(to, given, a))
+    return rounding(to, widened(from, a));
   if (lc_is_floating(to))
     return lc_keys.real ? widened(from, a) : lc_hash(LC_CONVERT, to, widened(from, a), LC_I128);
   if (lc_size_of(to) > lc_size_of(from))
     return widened(from, a);
   return lc_rules == LC_LAWS && lc_size_of(to) < lc_size_of(from) ? lc_narrowed(to, a) : a;
-}
-
-static lc_print rounding(enum lc_type to, uint64_t a)
-{
-  lc_print result = lc_hash(LC_CONVERT, to, a, LC_F80);
-  lc_note_opaque(to, result);
-  return result;
 }
 
 static lc_print from_floating(enum lc_type to, enum lc_type from, lc_print a)

@@ -72,7 +72,9 @@ pub fn pair(host: &mut Pair, prepared: bool) -> Option<Pair> {
     (!effects.is_empty()).then(|| {
         let mut device = Pair { doubts: Vec::new(), ..host.clone() };
         apply(&mut device.transformed, &effects);
-        device.scope.push("each `map` is also checked as on a device with its own memory".into());
+        device
+            .scope
+            .push("the direction of each `map` is also checked as on a device with its own memory".into());
         device
             .notes
             .push("this is on a device with its own memory, where a `map` copies only as it says".into());

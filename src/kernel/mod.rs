@@ -7,7 +7,7 @@
 //! | give each subject an entry that takes exactly the ports | `entry` |
 //! | inline helpers, and put small objects in registers | `simplify` |
 //! | tell sizes from data, and apply the options | `interface` |
-//! | add the pairs for what one call on the host does not show | `second_call`, `device` |
+//! | add the pairs for what one plain call on the host does not show | `second_call`, `null`, `device` |
 //!
 //! The other files answer questions about code for several of these steps.
 
@@ -17,6 +17,7 @@ mod digest;
 mod entry;
 mod interface;
 pub mod interpret;
+mod null;
 mod ports;
 mod program;
 mod second_call;
@@ -56,8 +57,10 @@ pub fn pairs(session: &Session, reference: Option<&Path>, transformed: &Path) ->
         Ok(pairs)
     })?;
     pairs.iter().try_for_each(interface::require_results)?;
+    let with_nulls: Vec<Pair> =
+        pairs.iter_mut().flat_map(|pair| null::pairs(&session.options, pair)).collect();
     let on_devices: Vec<Pair> = pairs.iter_mut().filter_map(|pair| device::pair(pair, prepared)).collect();
-    pairs.extend(on_devices);
+    pairs.extend(with_nulls.into_iter().chain(on_devices));
     Ok(pairs)
 }
 

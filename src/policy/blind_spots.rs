@@ -3,9 +3,11 @@
 //! Over the reals `0 * x` is 0, but not where `x` is undefined. A narrow sum is right until it overflows, which takes
 //! more terms than a sweep has. And the engine's algebra does not reach the largest sizes of the sweep.
 
+use std::collections::HashMap;
+
 use super::confirm::{Difference, Shown, Trials};
 use crate::flow::{Flow, Node};
-use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Pure, StmtKind, Ty};
+use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Pure, Stmt, StmtKind, Ty};
 use crate::options::Math;
 use crate::pair::{Kernel, Pair};
 use crate::values;
@@ -32,15 +34,23 @@ pub fn search(
     }
 }
 
-/// A guard that has become a factor of 0.
+/// A guard that has become a factor of 0, or a function of the counters that has been hoisted out of an empty loop.
 fn lost_guard(pair: &Pair, math: Math, trials: &mut Trials) -> Result<Option<Finding>> {
-    if math != Math::Real || !may_lose_a_guard(&pair.transformed) {
+    let kernel = &pair.transformed;
+    if math != Math::Real || !kernel.any_expr(is_partial) {
         return Ok(None);
     }
-    let message = "an output is undefined in one program only, as when a guard becomes a factor of 0";
-    Ok(match trials.search(None, math)? {
+    let (shown, cause) = if kernel.any_expr(is_mask) {
+        (trials.search(None, math)?, "a guard becomes a factor of 0")
+    } else if is_partial_in_counters(pair) {
+        (trials.sweep(math)?, "an operation is hoisted out of a loop that may be empty")
+    } else {
+        return Ok(None);
+    };
+    let message = format!("an output is undefined in one program only, as when {cause}");
+    Ok(match shown {
         Shown::Difference(difference) if difference.special => {
-            Some(finding(message, &pair.transformed.entry().loc, difference))
+            Some(finding(&message, &kernel.entry().loc, difference))
         }
         _ => None,
     })
@@ -70,11 +80,15 @@ fn at_larger_sizes(
         Shown::Fault(fault) => return Ok(Some((Status::Wrong, *fault))),
         Shown::Endless | Shown::Nothing => return Ok(None),
     };
-    // Where the programs have been shown equal over the reals, rounding that grows is all that a difference can be.
-    if math == Math::Real && passed.sizes.iter().any(|checked| is_within(&difference.sizes, checked)) {
+    let was_compared = passed.sizes.iter().any(|checked| is_within(&difference.sizes, checked));
+    let message = if math == Math::Strict || !was_compared {
+        "an output differs at sizes that are too large to compare the programs' expressions at"
+    } else if !difference.small && may_discard_a_root(pair) {
+        "an output differs, though the programs are equal wherever each root of the reference is defined"
+    } else {
+        // Where the programs are equal over the reals, rounding that grows is all that a difference can be.
         return Ok(None);
-    }
-    let message = "an output differs at sizes that are too large to compare the programs' expressions at";
+    };
     let finding = finding(message, &pair.transformed.entry().loc, difference);
     Ok(Some(match math {
         Math::Strict => (Status::Wrong, finding),
@@ -93,19 +107,40 @@ fn finding(message: &str, loc: &Loc, Difference { sizes, note, .. }: Difference)
     Finding { sizes: Some(sizes), ..Finding::new("different-value", message).at(loc).note(note) }
 }
 
-/// Whether the kernel turns a condition into a number, and has an operation that is not always defined.
-fn may_lose_a_guard(kernel: &Kernel) -> bool {
-    let is_constant = |e: &Expr| !e.any(&|leaf| matches!(leaf.kind, ExprKind::Var(_) | ExprKind::Load(_)));
-    let masks = |e: &Expr| match &e.kind {
+fn is_constant(e: &Expr) -> bool {
+    !e.any(&|leaf| matches!(leaf.kind, ExprKind::Var(_) | ExprKind::Load(_)))
+}
+
+/// Whether it turns a condition into a number.
+fn is_mask(e: &Expr) -> bool {
+    match &e.kind {
         ExprKind::Convert(from) => from.is_boolean(),
         ExprKind::Select(_, yes, no) => is_constant(yes) && is_constant(no),
         _ => false,
-    };
-    let is_partial = |e: &Expr| match &e.kind {
+    }
+}
+
+/// Whether it is an operation that is not always defined.
+fn is_partial(e: &Expr) -> bool {
+    match &e.kind {
         ExprKind::Binary(BinaryOp::Div, _, by) => e.ty.is_floating() && !is_constant(by),
         kind => matches!(kind, ExprKind::Apply(Pure::Library(_), _)),
-    };
-    kernel.any_expr(masks) && kernel.any_expr(is_partial)
+    }
+}
+
+/// Whether the transformed program has a partial operation whose last operand is no data, and no mere size.
+fn is_partial_in_counters(pair: &Pair) -> bool {
+    let (kernel, flow) = (&pair.transformed, Flow::new(&pair.transformed, &pair.interface));
+    let is_local = |e: &Expr| e.as_var().is_some_and(|var| !kernel.entry().params.contains(&var));
+    let counts = |operand: &&Expr| !flow.is_data(operand) && operand.any(&is_local);
+    kernel.any_expr(|e| is_partial(e) && e.operands().last().is_some_and(counts))
+}
+
+/// Whether the reference may take a root of a negative number and then choose another value. Algebra would take
+/// that number as positive.
+fn may_discard_a_root(pair: &Pair) -> bool {
+    let is_root = |e: &Expr| matches!(&e.kind, ExprKind::Apply(Pure::Library(name), _) if name.contains("sqrt") || name.contains("pow"));
+    pair.reference.any_expr(is_root) && Flow::new(&pair.reference, &pair.interface).is_steered_by_data()
 }
 
 /// The narrowest integer of less than 32 bits that a statement adds to what it held, and that statement.
@@ -119,10 +154,15 @@ fn narrowest_sum<'a>(pair: &Pair, kernel: &'a Kernel) -> Option<(Ty, &'a Loc)> {
         }
     });
     let flow = (!narrow.is_empty()).then(|| Flow::new(kernel, &pair.interface))?;
-    narrow.retain(|&(stmt, value)| {
-        let adds = value.any(&|e| matches!(e.kind, ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub, ..)));
-        let is_kept = |node: &Node| flow.backward(flow.sources(value)).contains(node);
-        adds && flow.written(stmt).iter().any(is_kept)
-    });
-    narrow.into_iter().map(|(stmt, value)| (value.ty, &stmt.loc)).min_by_key(|(ty, _)| ty.bytes())
+    narrow.sort_by_key(|(_, value)| value.ty.bytes());
+    let mut reached = HashMap::new();
+    let is_sum = |&(stmt, value): &(&Stmt, &Expr)| {
+        let mut feeds = |node: Node| {
+            let reached = reached.entry(node).or_insert_with(|| flow.forward([node]));
+            flow.sources(value).iter().any(|source| reached.contains(source))
+        };
+        value.any(&|e| matches!(e.kind, ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub, ..)))
+            && flow.written(stmt).into_iter().any(&mut feeds)
+    };
+    narrow.into_iter().find(is_sum).map(|(stmt, value)| (value.ty, &stmt.loc))
 }

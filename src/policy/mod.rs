@@ -11,9 +11,9 @@ mod witness;
 use std::collections::BTreeSet;
 use std::thread;
 
-use crate::ir::{ExprKind, Pure};
+use crate::ir::{BinaryOp, ExprKind, Pure};
 use crate::options::{Math, Options};
-use crate::pair::{Pair, Role, Side};
+use crate::pair::{Interface, Kernel, Pair, Role, Side};
 use crate::parallel;
 use crate::session::{Session, spawn_deep};
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
@@ -49,7 +49,10 @@ pub fn all(session: &Session, pairs: &[Pair], decide: Decide) -> Result<Verdict>
         if verdict.status == Status::Wrong {
             return Ok(verdict);
         }
-        verdicts.push(verdict);
+        let is_empty = |finding: &Finding| matches!(finding.kind, "no-sizes" | "nothing-checked" | "vacuous");
+        if !(pair.is_extra && verdict.findings.first().is_some_and(is_empty)) {
+            verdicts.push(verdict);
+        }
     }
     let whole = verdicts.into_iter().reduce(combined);
     whole.ok_or_else(|| Finding::new("nothing-checked", "there is nothing to check").refuse())
@@ -111,6 +114,9 @@ fn assumptions(session: &Session, pair: &Pair, engine: &str) -> Vec<String> {
     scope.extend(
         session.options.assumptions.iter().map(|condition| format!("it is assumed that {condition}")),
     );
+    scope.extend(wraps_at_zero(pair).map(|name| {
+        format!("{name}=0 is not tried, and the code subtracts from that unsigned size: --assume '{name} >= 0' adds it")
+    }));
     let pure = taken_as_pure(pair);
     if !pure.is_empty() {
         scope.push(format!("functions with no body are taken as pure: {}", Vec::from_iter(pure).join(", ")));
@@ -131,6 +137,28 @@ fn assumptions(session: &Session, pair: &Pair, engine: &str) -> Vec<String> {
         }
     }
     scope
+}
+
+/// The unsigned sizes that start at 1 by default, and that only the transformed program subtracts a constant from.
+fn wraps_at_zero(pair: &Pair) -> impl Iterator<Item = &str> {
+    let subtracts = |kernel: &Kernel, at: usize| {
+        let size = Some(kernel.entry().params[at]);
+        kernel.any_expr(|e| match &e.kind {
+            ExprKind::Binary(BinaryOp::Sub, a, b) => {
+                !e.ty.is_signed() && a.as_var() == size && b.as_int().is_some()
+            }
+            _ => false,
+        })
+    };
+    let Interface { assumptions, requests, .. } = &pair.interface;
+    let sizes = pair.interface.sizes().filter(move |&(at, size)| {
+        size.role == Role::Size { least: 1, value: None }
+            && requests.is_empty()
+            && !assumptions.iter().any(|condition| condition.mentions(size.param))
+            && subtracts(&pair.transformed, at)
+            && !subtracts(&pair.reference, at)
+    });
+    sizes.map(|(_, size)| size.name.as_str())
 }
 
 fn taken_as_pure(pair: &Pair) -> BTreeSet<&str> {

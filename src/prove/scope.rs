@@ -77,3 +77,19 @@ fn gaps(hazards: Vec<Hazard>, sizes: &Set) -> Result<Vec<Gap>> {
     }
     Ok(gaps)
 }
+
+/// The first read that no write comes before, among those of the locals that are `chosen`.
+pub fn unset_read(scop: &Scop, sizes: &Set, chosen: impl Fn(&Array) -> bool) -> Result<Option<Gap>> {
+    for (statement, read) in scop.statements.iter().flat_map(|s| s.reads.iter().map(move |read| (s, read))) {
+        let array = &scop.arrays[read.array];
+        if array.is_input() || !chosen(array) {
+            continue;
+        }
+        let unset = scop.dataflow(statement, read)?.unwritten.intersect_params(sizes);
+        if !unset.is_empty()? {
+            let message = format!("`{}` may be read before it has a value", array.name);
+            return Ok(Some(Gap::at(&read.loc, unset.params(), message)));
+        }
+    }
+    Ok(None)
+}

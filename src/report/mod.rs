@@ -1,4 +1,4 @@
-//! Views of a verdict. Nothing else formats text for the user's screen.
+//! Views of a verdict: as text, as JSON, and as a page.
 
 mod html;
 mod json;

@@ -107,7 +107,18 @@ fn request(build: &Build, macros: &Macros, pairs: &mut [Pair]) -> Result<()> {
     Ok(())
 }
 
+/// Whether an assumption is `name`, `name != 0` or `name != NULL`.
+pub fn says_non_null(assumption: &str, name: &str) -> bool {
+    let text: String = dotted(assumption).split_whitespace().collect();
+    matches!(text.strip_prefix(name), Some("" | "!=0" | "!=NULL"))
+}
+
 fn assume(pair: &mut Pair, text: &str, macros: &Macros) -> Result<()> {
+    let is_about =
+        |input: &Input| matches!(input.role, Role::Array { .. }) && says_non_null(text, &input.name);
+    if pair.interface.inputs.iter().any(is_about) {
+        return Ok(());
+    }
     let condition = on_sizes(pair, "--assume", text, macros)?;
     match condition.as_int() {
         Some(0) => {

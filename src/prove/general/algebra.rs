@@ -95,7 +95,9 @@ impl Prover<'_> {
             let mut expansion = fresh();
             let first = self.expand(a, *left, true, &mut expansion)?;
             let second = self.expand(b, *right, true, &mut expansion)?;
-            if first.is_some() && first == second {
+            if let Some(both) = first.filter(|first| Some(first) == second.as_ref()) {
+                self.has_cancelled |=
+                    expansion.atoms.keys().any(|&atom| !both.mentions(Variable::Atom(atom)));
                 return Ok((expansion, true));
             } else if [*left, *right] == [1, 1] {
                 failed = expansion;

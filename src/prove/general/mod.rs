@@ -13,6 +13,7 @@ use prover::Prover;
 
 use super::gap::{Gap, show, unproved};
 use super::graph::{Graph, Kind, NodeId, Operator, Term};
+use super::scope::unset_read;
 use crate::ir::Pure;
 use crate::model::CHOSEN;
 use crate::pair::Side;
@@ -37,6 +38,9 @@ pub fn prove(session: &Session, mut graph: Graph, arrays: &[usize], sizes: &Set)
     }
     if let Some(gap) = gaps.first_mut().filter(|_| !whole.is_empty()) {
         gap.finding.notes.push(format!("proved in full: {}", whole.join(", ")));
+    }
+    if gaps.is_empty() && prover.has_cancelled {
+        gaps.extend(unset_read(graph.transformed(), sizes, |_| true)?);
     }
     if gaps.is_empty() { unmirrored(&prover, sizes) } else { Ok(gaps) }
 }

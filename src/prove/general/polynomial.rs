@@ -28,6 +28,10 @@ impl Polynomial {
         Polynomial([([(variable, 1)].into(), BigRational::one())].into())
     }
 
+    pub fn mentions(&self, variable: Variable) -> bool {
+        self.0.keys().any(|monomial| monomial.contains_key(&variable))
+    }
+
     /// This plus a multiple of another.
     pub fn plus(&self, other: &Polynomial, multiple: i64) -> Polynomial {
         let mut sum = self.clone();

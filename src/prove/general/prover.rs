@@ -20,13 +20,24 @@ pub struct Prover<'a> {
     pub parting: Option<[Loc; 2]>,
     /// For each access of the transformed program whose subscripts are data, where the reference makes it too.
     pub mirrored: HashMap<NodeId, Set>,
+    /// Algebra has dropped a value, as from `0 * x` or `x - x`. That is unsound if the value was never set.
+    pub has_cancelled: bool,
     samples: u64,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(session: &'a Session, graph: &'a Graph<'a>) -> Prover<'a> {
         let (table, parting, mirrored) = Default::default();
-        Prover { session, graph, oracle: Oracle::new(graph), table, parting, mirrored, samples: 0 }
+        Prover {
+            session,
+            graph,
+            oracle: Oracle::new(graph),
+            table,
+            parting,
+            mirrored,
+            has_cancelled: false,
+            samples: 0,
+        }
     }
 
     pub fn sample(&mut self, set: &Set) -> Result<Option<Point>> {

@@ -11,9 +11,9 @@ use matching::{Image, images};
 
 use super::gap::{Gap, unproved};
 use super::graph::Graph;
+use super::scope::unset_read;
 use crate::ir::Loc;
 use crate::model::{Scop, Statement};
-use crate::pair::Side;
 use crate::poly::{Dim, Map, PwAff, Set};
 use crate::session::Session;
 use crate::verdict::Result;
@@ -52,7 +52,13 @@ pub fn attempt(session: &Session, graph: &Graph, sizes: &Set) -> Result<Result<R
             return Ok(Err(Gap::at(&original.loc, missing.params(), message)));
         }
     }
-    Ok(unset_reads(graph, sizes)?.map_or(Ok(checker.learnt), Err))
+    // A local that is read before it is written has no value, even if both programs read it so. That includes one
+    // that the transformed program declares in a loop and uses across its iterations.
+    let unset = match unset_read(reference, sizes, |_| true)? {
+        None => unset_read(transformed, sizes, |array| array.depth > 0)?,
+        found => found,
+    };
+    Ok(unset.map_or(Ok(checker.learnt), Err))
 }
 
 /// For each statement of the reference, from the iterators around a subtree to the instances that it runs.
@@ -227,26 +233,4 @@ fn orders(scop: &Scop) -> Result<Vec<Order>> {
     let same =
         |(id, s): (usize, &Statement)| Order { from: id, to: id, pairs: s.domain.identity(), once: true };
     Ok(scop.statements.iter().enumerate().map(same).chain(all).collect())
-}
-
-/// A local that is read before it is written has no value, even if both programs read it so. That includes
-/// one that the transformed program declares in a loop and uses across its iterations.
-fn unset_reads(graph: &Graph, sizes: &Set) -> Result<Option<Gap>> {
-    for side in Side::BOTH {
-        let scop = graph.scop(side);
-        for (statement, read) in
-            scop.statements.iter().flat_map(|s| s.reads.iter().map(move |read| (s, read)))
-        {
-            let array = &scop.arrays[read.array];
-            if array.is_input() || (side == Side::Transformed && array.depth == 0) {
-                continue;
-            }
-            let unset = scop.dataflow(statement, read)?.unwritten.intersect_params(sizes);
-            if !unset.is_empty()? {
-                let message = format!("`{}` may be read before it has a value", array.name);
-                return Ok(Some(Gap::at(&read.loc, unset.params(), message)));
-            }
-        }
-    }
-    Ok(None)
 }
