@@ -66,7 +66,7 @@ typedef struct {
   int alive;
   int heap;
   short alignment;   /* its start is sure to be a multiple of this, and of no more; 0 if it is taken as aligned */
-  char is_inspected; /* the program has seen its address as an integer */
+  char seen;         /* how the program has looked at its address */
   uint64_t identity; /* the same for an input, or a row, on both sides; else 0 */
   lc_ptr parent;     /* for a row, the cell that points to it */
   lc_ptr twin;       /* for the transformed side's inputs and rows, the reference's if that exists */
@@ -86,6 +86,7 @@ typedef struct {
   int elastic; /* it is open, and which cells the reference touches depends on data */
   int roomy;   /* it is open, and the transformed kernel may touch cells past those */
   int single;  /* it is open, and the reference takes it for the address of one element */
+  int widest_access; /* in bytes, by the reference: what it is aligned to, whatever its declared type */
   int ranged;
   long low, high; /* inclusive, if ranged */
   long extent[LC_MAX_RANK];
@@ -187,11 +188,24 @@ void lc_fill(lc_ptr to, int byte, long bytes, int site);
 /* The real address for a pointer that goes to the C library, which may write through it. */
 void *lc_export(lc_ptr p);
 
-/* A pointer as the program sees it in an integer, and back. Every object starts on a round address, but the caller's
- * arrays need not, so at about half of the points an input appears to be shifted by some elements. */
+/* ---- Where objects appear to lie: core/placement.c ---- */
+
+extern long lc_placement; /* which one this case has; set like lc_size */
+void lc_reset_placement(void);
+/* How many are worth trying, given what the case has looked at. */
+long lc_placements(void);
+/* In words, as far as the case has looked; empty for placement 0. */
+const char *lc_describe_placement(void);
+/* The inputs, from the lowest address up. */
+lc_input *lc_input_at(int position);
+/* A pointer as the program sees it in an integer, and back; and the bytes from `b` to `a`. The `bits` forms are for a
+ * program that goes on to test the low bits. */
 unsigned long lc_as_integer(lc_ptr p);
+unsigned long lc_bits_of(lc_ptr p);
 lc_ptr lc_as_pointer(unsigned long address);
-extern int lc_saw_misalignment;
+long lc_distance(lc_ptr a, lc_ptr b);
+long lc_bits_of_distance(lc_ptr a, lc_ptr b);
+extern int lc_saw_misalignment; /* of an input */
 /* Notes how a new object is aligned, and returns it. */
 lc_ptr lc_aligned_to(int bytes, lc_ptr object);
 /* Faults if an access that must be aligned to `bytes` is not, or is so only by luck. */

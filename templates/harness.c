@@ -6,7 +6,8 @@ unsigned char lc_reached[{{ branches }} + 1];
 lc_input lc_inputs[{{ inputs | length }} + 1] = {
 {% for input in inputs %}
   {.origin = {{ input.origin }}, .role = {{ input.role }}, .output = {{ input.output }}, .open = {{ input.open }},
-   .elastic = {{ input.open if elastic else 0 }}, .roomy = {{ input.open if roomy else 0 }}, .single = {{ input.single }}},
+   .elastic = {{ input.open if elastic else 0 }}, .roomy = {{ input.open if roomy else 0 }}, .single = {{ input.single }},
+   .widest_access = {{ input.widest_access }}},
 {% endfor %}
 };
 {{ helpers }}

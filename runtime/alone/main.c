@@ -7,6 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#define LC_MOST_PLACEMENTS 9
+
 enum { LC_VERIFIED, LC_WRONG, LC_REFUSED, LC_INCONCLUSIVE };
 
 static int lc_status, lc_is_skipping;
@@ -75,6 +77,8 @@ void lc_on_end(const char *status, LC_UNUSED long work)
 {
   if (!strcmp(status, "failed")) {
     lc_print_sizes("   = at the sizes ");
+    if (*lc_describe_placement())
+      printf("   = with %s\n", lc_describe_placement());
     fflush(stdout);
     _exit(lc_status);
   }
@@ -119,6 +123,17 @@ static void lc_use_point(int point)
     lc_size[i] = lc_now->point[point * lc_size_count + i];
 }
 
+/* A program that looks at addresses runs again with its arrays placed otherwise. */
+static void lc_try_placements(void)
+{
+  long before = lc_points_checked, wanted = 1;
+  for (lc_placement = 0; lc_placement < wanted && lc_placement < LC_MOST_PLACEMENTS; lc_placement++) {
+    lc_try_case();
+    wanted = lc_points_checked > before && lc_placements() > wanted ? lc_placements() : wanted;
+  }
+  lc_points_checked = before + (lc_points_checked > before);
+}
+
 static int lc_check_region(int count, char **sizes)
 {
   lc_points_checked = lc_operations_checked = 0;
@@ -127,7 +142,7 @@ static int lc_check_region(int count, char **sizes)
     lc_use_point(count ? lc_now->points - 1 : i);
     if (count)
       lc_parse_sizes(sizes[i]);
-    lc_try_case();
+    lc_try_placements();
     if (count && lc_points_checked == before) {
       lc_print_sizes("inconclusive: the reference cannot run at ");
       return LC_INCONCLUSIVE;

@@ -14,7 +14,7 @@
 #define MOST_FUEL (1L << 62)
 
 long lc_argument[16], lc_operations, lc_fuel, lc_cap = 1L << 50;
-int lc_side, lc_failed, lc_may_exit, lc_has_samples, lc_saw_misalignment;
+int lc_side, lc_failed, lc_may_exit, lc_has_samples;
 volatile int lc_last_call;
 
 static jmp_buf after_case, after_kernel;
@@ -109,8 +109,9 @@ void lc_try_case(void)
     return;
   lc_operations = lc_fuel = given_fuel = charged = transformed_work = 0;
   lc_reset_objects();
+  lc_reset_placement();
   lc_side = LC_REFERENCE;
-  lc_failed = lc_last_call = lc_has_samples = lc_saw_misalignment = is_charged = 0;
+  lc_failed = lc_last_call = lc_has_samples = is_charged = 0;
   memset(lc_reached, 0, lc_branch_count);
   lc_measure_inputs();
   lc_case();

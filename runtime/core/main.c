@@ -1,5 +1,5 @@
-/* The program that loopcheck drives. Each line of its input is a case: the cap on work, the sizes, and the 16
- * arguments. Its output is that case's records, the last of which has the kind "end". */
+/* The program that loopcheck drives. Each line of its input is a case: the cap on work, the placement, the sizes,
+ * and the 16 arguments. Its output is that case's records, the last of which has the kind "end". */
 #include "core.h"
 
 #include <fcntl.h>
@@ -26,6 +26,8 @@ void lc_on_end(const char *status, long work)
   for (int i = 0; i < lc_branch_count && i < (int)sizeof reached - 1; i++)
     reached[i] = (char)('0' + lc_reached[i]);
   lc_record_text("reached", reached);
+  lc_record_int("placements", lc_placements());
+  lc_record_text("placement", lc_describe_placement());
   lc_record_end();
 }
 
@@ -39,7 +41,8 @@ static int read_numbers(long *numbers, int count)
 
 static void serve(void)
 {
-  while (read_numbers(&lc_cap, 1) && read_numbers(lc_size, lc_size_count) && read_numbers(lc_argument, 16))
+  while (read_numbers(&lc_cap, 1) && read_numbers(&lc_placement, 1) && read_numbers(lc_size, lc_size_count) &&
+         read_numbers(lc_argument, 16))
     lc_try_case();
   _exit(0);
 }

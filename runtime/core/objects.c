@@ -171,7 +171,8 @@ static void create_rows(lc_object *object, long lo, long hi)
 void lc_create_inputs(int side)
 {
   lc_side = side;
-  for (lc_input *input = lc_inputs; input < lc_inputs + lc_input_count; input++) {
+  for (int position = 0; position < lc_input_count; position++) {
+    lc_input *input = lc_input_at(position);
     if (input->role == LC_SIZE)
       continue;
     lc_object *object = new_object(&input->origin);
@@ -374,58 +375,4 @@ void *lc_export(lc_ptr p)
   if (object->alive && object->defined)
     memset(object->defined, 1, object->hi);
   return object->alive ? real_address(object, p) : 0;
-}
-
-static unsigned long misalignment(lc_ptr p)
-{
-  const lc_object *object = lc_object_of(p);
-  if (!object->alive || object->input < 0 || !object->origin->layout || !object->origin->layout->leaves)
-    return 0;
-  uint64_t hash = 0;
-  for (int i = 0; i < lc_size_count; i++)
-    hash = lc_mix(hash + lc_size[i]);
-  return hash & 1 ? lc_mix(hash + object->identity) * object->origin->layout->leaf[0].bytes % 64 : 0;
-}
-
-unsigned long lc_as_integer(lc_ptr p)
-{
-  unsigned long shift = misalignment(p);
-  __atomic_store_n(&lc_object_of(p)->is_inspected, 1, __ATOMIC_RELAXED);
-  if (shift)
-    __atomic_store_n(&lc_saw_misalignment, 1, __ATOMIC_RELAXED);
-  return p + shift;
-}
-
-lc_ptr lc_as_pointer(unsigned long address) { return address - misalignment(address); }
-
-lc_ptr lc_aligned_to(int bytes, lc_ptr object)
-{
-  lc_object_of(object)->alignment = (short)bytes;
-  return object;
-}
-
-/* A program that has seen an address may have aligned it by hand, or may only have subtracted two pointers. And one
- * that has found an array shifted may know that the arrays that it has not looked at are shifted alike. */
-void lc_check_alignment(lc_ptr p, int bytes, int site)
-{
-  const lc_object *object = lc_object_of(p);
-  long past = lc_offset(p) & (bytes - 1), shift = 0;
-  if (!past && (!object->alignment || object->alignment >= bytes || object->is_inspected))
-    return;
-  if (!object->alive || object - lc_objects < LC_FOREIGN_OBJECTS)
-    return;
-  if (object->input >= 0 && lc_saw_misalignment) {
-    shift = misalignment(p) % bytes;
-    past = (past + shift) % bytes;
-    if (!past || !object->is_inspected)
-      return;
-  }
-  lc_record("misaligned", site);
-  lc_record_text("array", object->origin->name);
-  lc_record_cell("cell", p);
-  lc_record_int("bytes", bytes);
-  lc_record_int("past", past);
-  lc_record_int("shift", shift);
-  lc_record_int("alignment", object->alignment);
-  lc_fail();
 }

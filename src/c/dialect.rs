@@ -30,7 +30,8 @@ pub const UNKNOWN: &str = "__loopcheck_unknown";
 pub const AUTO: &str = "__auto_type";
 
 /// The attributes that change what a program means. All others are dropped.
-const MEANINGFUL: [&str; 6] = ["vector_size", "ext_vector_type", "mode", "cleanup", "constructor", "alias"];
+const MEANINGFUL: [&str; 7] =
+    ["vector_size", "ext_vector_type", "mode", "packed", "cleanup", "constructor", "alias"];
 
 #[derive(Default)]
 pub struct Respelled {

@@ -2,7 +2,7 @@
 
 use super::text::bare;
 use super::{Printer, Weave, c_string, c_type};
-use crate::ir::{BinaryOp, CompareOp, Expr, ExprKind, Precision, Ty};
+use crate::ir::{CompareOp, Expr, ExprKind, Precision, Ty};
 use crate::verdict::Result;
 
 impl Printer<'_> {
@@ -25,6 +25,9 @@ impl Printer<'_> {
 
     /// Prints this node as the printer would; its operands still go through `weave`.
     pub fn plain_expression(&mut self, weave: &mut dyn Weave, expr: &Expr) -> Result<String> {
+        if let Some(text) = self.look_at_address(weave, expr)? {
+            return Ok(text);
+        }
         let ty = c_type(expr.ty);
         Ok(match &expr.kind {
             ExprKind::Int(value) => integer(*value, expr.ty),
@@ -61,11 +64,6 @@ impl Printer<'_> {
                 self.define(&name, || format!("LC_PICK({name}, {ty}, {})", order.symbol()));
                 format!("{name}({}, {})", self.argument(weave, a)?, self.argument(weave, b)?)
             }
-            ExprKind::Binary(BinaryOp::Sub, a, b)
-                if let (Some(a), Some(b)) = (pointer_in(a), pointer_in(b)) =>
-            {
-                format!("({ty}){}", self.infix(weave, a, "-", b)?)
-            }
             ExprKind::Binary(op, a, b) => {
                 let (left, mut right) = (self.expression(weave, a)?, self.expression(weave, b)?);
                 if expr.may_divide_by_zero() && b.ty.bytes() <= 8 {
@@ -79,12 +77,6 @@ impl Printer<'_> {
             ExprKind::Select(test, yes, no) => {
                 let (yes, no) = (self.arm(weave, test, yes)?, self.arm(weave, test, no)?);
                 format!("({} ? {yes} : {no})", self.expression(weave, test)?)
-            }
-            ExprKind::Convert(operand) if operand.ty == Ty::Pointer && expr.ty != Ty::Bool => {
-                format!("({ty})lc_as_integer({})", self.argument(weave, operand)?)
-            }
-            ExprKind::Convert(operand) if expr.ty == Ty::Pointer => {
-                format!("lc_as_pointer({})", self.argument(weave, operand)?)
             }
             ExprKind::Convert(operand) => format!("({ty}){}", self.expression(weave, operand)?),
             ExprKind::Apply(function, args) => self.apply(weave, function, args, expr.ty)?,
@@ -119,14 +111,6 @@ impl Printer<'_> {
 
     fn infix(&mut self, weave: &mut dyn Weave, a: &Expr, symbol: &str, b: &Expr) -> Result<String> {
         Ok(format!("({} {symbol} {})", self.expression(weave, a)?, self.expression(weave, b)?))
-    }
-}
-
-/// The pointer that `expr` converts to an integer, if it does.
-fn pointer_in(expr: &Expr) -> Option<&Expr> {
-    match &expr.kind {
-        ExprKind::Convert(operand) if operand.ty == Ty::Pointer && expr.ty.bytes() == 8 => Some(operand),
-        _ => None,
     }
 }
 

@@ -5,6 +5,7 @@
 //! variable is declared at the top of its function, so jumps need no care. A user's name gets its number as a
 //! suffix, so it can meet neither another of theirs nor one of ours.
 
+mod addresses;
 mod calls;
 mod expr;
 mod function;
@@ -18,7 +19,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub use tables::{Sites, Tables};
 pub use text::{c_string, c_type, comment, render, source};
 
-use crate::flow::Flow;
+use crate::flow::{Flow, Origin};
 use crate::ir::{Expr, FunctionId, Loc, Program, Stmt, Storage, VarId};
 use crate::pair::{Kernel, Pair, Role, Side};
 use crate::verdict::Result;
@@ -102,6 +103,8 @@ pub struct Printer<'a> {
     last_line: Option<Loc>,
     names: usize,
     needed_alignment: u64,
+    /// The objects whose alignment the kernel may test.
+    tested: BTreeSet<Origin>,
 }
 
 /// Prints one side of a pair: its functions, and `lc_call_ref` or `lc_call_opt`, which calls the entry with the
@@ -164,6 +167,7 @@ impl<'a> Printer<'a> {
             last_line,
             names,
             needed_alignment: kernel.needed_alignment().unwrap_or(1),
+            tested: addresses::tested(kernel, flow),
         }
     }
 

@@ -6,6 +6,9 @@ use crate::ir::{Expr, Home, Loc, Loop, Stmt, StmtKind, Storage, Ty, Type, VarId,
 use crate::pair::Side;
 use crate::verdict::{Finding, Result};
 
+/// In bytes.
+const WIDEST_VECTOR: u64 = 64;
+
 impl Printer<'_> {
     pub fn block(&mut self, weave: &mut dyn Weave, block: &[Stmt]) -> Result<()> {
         block.iter().try_for_each(|stmt| self.statement(weave, stmt))
@@ -206,9 +209,10 @@ impl Printer<'_> {
         Ok(())
     }
 
-    /// A new object, with its alignment noted if the kernel needs any.
+    /// A new object, with its alignment noted if the kernel needs more, or may test it.
     fn aligned_to(&self, alignment: Option<u64>, object: String) -> String {
-        match alignment.filter(|&bytes| bytes < self.needed_alignment) {
+        let enough = if self.tested.is_empty() { self.needed_alignment } else { WIDEST_VECTOR };
+        match alignment.filter(|&bytes| bytes < enough) {
             Some(bytes) => format!("lc_aligned_to({bytes}, {object})"),
             None => object,
         }

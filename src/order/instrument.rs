@@ -22,7 +22,8 @@ use crate::verdict::{Finding, Result, Stop};
 /// One file that checks each pair in turn.
 pub fn instrument(session: &Session, pairs: &[Pair]) -> Result<String> {
     // The header turns some names of the harness into macros, so what declares those must come before it.
-    let files = ["order_case.h", "affine.h", "order_alone.h", "core/objects.c", "core/case.c"];
+    let files =
+        ["order_case.h", "affine.h", "order_alone.h", "core/objects.c", "core/placement.c", "core/case.c"];
     let runtime =
         runtime::source(&[&files[..], &["order/diagnosis.c", "order/case.c", "alone/main.c"]].concat());
     let macros = runtime

@@ -179,8 +179,10 @@ fn shown(pair: &Pair, failure: &Failure) -> Shown {
         Data::ALL[own[0] as usize].description()
     };
     let team = if team == Team::NONE { String::new() } else { format!(" with {team}") };
+    let placed = record.placement().map_or(String::new(), |placement| format!(", {placement}"));
     let (cell, observed, expected) = (record.text("cell"), record.text("observed"), record.text("expected"));
-    let note = format!("on {data}{team}, {cell} ends as {observed} here and {expected} in the reference");
+    let note =
+        format!("on {data}{team}{placed}, {cell} ends as {observed} here and {expected} in the reference");
     Shown::Difference(Difference {
         sizes,
         note,

@@ -123,7 +123,7 @@ fn assumptions(session: &Session, pair: &Pair, engine: &str) -> Vec<String> {
     }
     if engine != "races" {
         if let Some(bytes) = pair.transformed.needed_alignment() {
-            scope.push(format!("the caller's arrays are taken to start on multiples of {bytes} bytes, unless the code tests that"));
+            scope.push(format!("the caller's arrays are taken to start on multiples of {bytes} bytes, or as the others do, except those whose alignment the code tests"));
         }
         let math = match session.options.math {
             Math::Strict => "floating-point + and * are taken to commute, and nothing more (--math strict)",

@@ -98,15 +98,15 @@ fn misaligned(record: &Record) -> Finding {
         "misaligned",
         format!("an access to `{array}` must be aligned to {bytes} bytes, and is not"),
     );
-    match (record.int("past"), record.int("shift")) {
-        (0, _) => finding
+    match record.int("past") {
+        0 => finding
             .note(format!("`{array}` is only sure to be aligned to {} bytes", record.int("alignment")))
             .note(format!("declare it _Alignas({bytes}), allocate it with aligned_alloc, or use the unaligned access")),
-        (past, 0) => finding
+        past if record.int("tested") == 0 => finding
             .note(format!("if `{array}` starts on a boundary, {cell} is {past} bytes past one"))
             .note("use the unaligned access, or say which sizes the program is meant for, as in --assume 'n % 8 == 0'"),
-        (past, shift) => finding
-            .note(format!("if `{array}` starts {shift} bytes past a boundary, {cell} is {past} bytes past one"))
+        past => finding
+            .note(format!("{cell} is {past} bytes past a boundary"))
             .note("the program looks at the address, but does not reach an aligned one"),
     }
 }

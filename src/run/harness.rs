@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::emit::{self, Plain, Printer, Style, Tables, c_type};
-use crate::flow::{Flow, accesses};
+use crate::flow::{Flow, Origin, accesses};
 use crate::ir::{Expr, ExprKind, VarId};
 use crate::pair::{Input, Pair, Role, Side};
 use crate::verdict::{Finding, Result};
@@ -58,9 +58,24 @@ fn describe(pair: &Pair, out: &mut Printer, input: &Input) -> Result<Value> {
         "output": u8::from(input.role == Role::Array { output: true }),
         "open": u8::from(dimensions.first() == Some(&None)),
         "single": u8::from(dimensions == [None] && is_one_element(pair, input)),
+        "widest_access": widest_access(pair, out.flow, input),
         "extents": extents,
         "range": range,
     }))
+}
+
+/// The bytes of the widest scalar that the reference reads or writes in an input.
+fn widest_access(pair: &Pair, flow: &Flow, input: &Input) -> u64 {
+    let own = pair.interface.inputs.iter().position(|other| other.param == input.param).map(Origin::Input);
+    let mut widest = 0;
+    pair.reference.walk(&mut |stmt| {
+        for (address, ty) in accesses(stmt) {
+            if ty.bytes() > widest && own.is_some_and(|own| flow.origins(address).contains(&own)) {
+                widest = ty.bytes();
+            }
+        }
+    });
+    widest
 }
 
 /// Whether all that the reference does with a pointer is to reach the first element, or its fields.

@@ -24,6 +24,12 @@ const ARGUMENTS: usize = 16;
 /// `LC_OWN_ARGUMENTS`.
 const TEAM_ARGUMENTS: usize = 3;
 
+/// What setting up a run costs, in units of work.
+const SETUP_WORK: i64 = 600;
+
+/// However costly a case is, it gets this many placements if it looks at addresses.
+const FEWEST_PLACEMENTS: i64 = 3;
+
 const POLL: Duration = Duration::from_millis(20);
 
 /// Half of the machine's memory.
@@ -37,6 +43,8 @@ pub struct Case {
     pub arguments: Vec<i64>,
     /// The most work that the reference may take.
     pub cap: i64,
+    /// The work that may go to further placements of the arrays, if the program looks at addresses.
+    pub spare: i64,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +55,8 @@ pub struct Outcome {
     pub work: i64,
     /// For each of [`Executable::branches`], whether it ran.
     pub reached: Vec<bool>,
+    /// How many placements of the arrays passed.
+    pub placements: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +93,11 @@ impl Record {
         self.text("kind")
     }
 
+    /// Where the arrays lay, as in "with `x` starting ...", unless that was as usual.
+    pub fn placement(&self) -> Option<String> {
+        self.has("placement").then(|| format!("with {}", self.text("placement")))
+    }
+
     pub fn has(&self, key: &str) -> bool {
         self.0.get(key).is_some()
     }
@@ -105,11 +120,35 @@ impl<'a> Runner<'a> {
         Runner { session, executable, process: None }
     }
 
+    /// Runs a case, and again with the arrays placed otherwise if it has looked at their addresses. A placement that
+    /// the reference fails on, or that the program refuses, is left out.
     pub fn run(&mut self, case: &Case) -> Result<Outcome> {
+        let (mut all, mut wanted) = self.run_placed(case, 0)?;
+        let affordable = FEWEST_PLACEMENTS.max(case.spare / (all.work + SETUP_WORK));
+        let mut placement = 1;
+        while all.ending == Ending::Passed && placement < wanted.min(affordable) {
+            let (outcome, placements) = self.run_placed(case, placement)?;
+            match outcome.ending {
+                Ending::Failed | Ending::Costly => return Ok(outcome),
+                Ending::Skipped => {}
+                Ending::Passed => {
+                    all.placements += 1;
+                    all.operations += outcome.operations;
+                    all.records.extend(outcome.records);
+                    all.reached.iter_mut().zip(outcome.reached).for_each(|(ever, now)| *ever |= now);
+                }
+            }
+            (placement, wanted) = (placement + 1, wanted.max(placements));
+        }
+        Ok(all)
+    }
+
+    /// Also returns how many placements are worth trying.
+    fn run_placed(&mut self, case: &Case, placement: i64) -> Result<(Outcome, i64)> {
         self.session.proceed()?;
         let (mut group, reports) = self.process.take().map_or_else(|| self.start(), Ok)?;
         let arguments = case.arguments.iter().copied().chain(std::iter::repeat(0)).take(ARGUMENTS);
-        let numbers = [case.cap].into_iter().chain(case.point.iter().copied()).chain(arguments);
+        let numbers = [case.cap, placement].into_iter().chain(case.point.iter().copied()).chain(arguments);
         let line: String = numbers.map(|number| format!("{number} ")).chain(["\n".to_owned()]).collect();
         // If the process has gone, so has its output, and that is dealt with below.
         let _ = group.child.stdin.as_mut().expect("its input is piped").write_all(line.as_bytes());
@@ -144,13 +183,11 @@ impl<'a> Runner<'a> {
             self.process = Some((group, reports));
         }
         let reached = last.text("reached").bytes().map(|flag| flag == b'1').collect();
-        Ok(Outcome {
-            ending,
-            records,
-            operations: last.int("operations") as u64,
-            work: last.int("work"),
-            reached,
-        })
+        for Record(fields) in records.iter_mut().filter(|_| !last.text("placement").is_empty()) {
+            fields["placement"] = last.text("placement").into();
+        }
+        let (operations, work) = (last.int("operations") as u64, last.int("work"));
+        Ok((Outcome { ending, records, operations, work, reached, placements: 1 }, last.int("placements")))
     }
 
     fn start(&self) -> Result<(Group, Receiver<Record>)> {

@@ -20,6 +20,10 @@ const TILED_BUDGET: f64 = 9e6;
 const EDGE_BUDGET: f64 = 3e6;
 const MIXED_BUDGET: f64 = 3e6;
 
+/// The work at one point for further placements of the arrays, in a sweep and at sizes that are fixed.
+const SPARE: f64 = 2e4;
+const SPARE_IF_FIXED: f64 = 4e5;
+
 /// Batches of mixed points are tried while they are cheap or reach new code, and at most this many times.
 const MOST_BATCHES: usize = 6;
 const BATCH: usize = 24;
@@ -53,6 +57,8 @@ pub struct Sweep {
     pub failure: Option<Failure>,
     /// A request was over the cap, and was run all the same.
     pub ran_long: bool,
+    /// The most placements of the arrays that passed at one point.
+    placements: usize,
     /// Why the first point that was skipped is not valid.
     skip: Option<Finding>,
 }
@@ -89,6 +95,7 @@ pub fn sweep(session: &Session, pair: &Pair, plan: &Plan, builds: &mut Builds) -
         pair,
         variants: plan.variants.iter().collect(),
         effort,
+        spare: 0,
         reached: BTreeSet::new(),
         costs: Vec::new(),
         sweep: Sweep::default(),
@@ -96,6 +103,7 @@ pub fn sweep(session: &Session, pair: &Pair, plan: &Plan, builds: &mut Builds) -
     for mut space in Space::all(pair) {
         let before = sweeper.sweep.checked.len();
         sweeper.costs.clear();
+        sweeper.spare = (if space.is_fixed() { SPARE_IF_FIXED } else { SPARE } * effort.max(1.0)) as i64;
         session.timed(Phase::Run, || sweeper.stages(&mut space, &executable))?;
         let costly: Vec<_> =
             sweeper.costs.iter().filter(|cost| cost.1 == UNCAPPED).map(|cost| cost.0.clone()).collect();
@@ -149,6 +157,7 @@ impl Sweep {
                     verdict.status = status;
                 }
                 finding.sizes = Some(sizes.clone());
+                finding.notes.extend(record.placement().map(|placement| format!("this is {placement}")));
                 verdict.findings.push(finding);
             }
             verdict.sizes.push(sizes);
@@ -164,6 +173,12 @@ impl Sweep {
             };
             verdict.scope.push(format!("the code at {first}{more} ran at none of these sizes"));
         }
+        if self.failure.is_none() && self.placements > 1 {
+            verdict.scope.push(format!(
+                "the code looks at addresses, so each size ran with up to {} placements of the arrays",
+                self.placements
+            ));
+        }
         verdict
     }
 }
@@ -174,6 +189,7 @@ struct Sweeper<'a> {
     /// Those that have not been dropped.
     variants: Vec<&'a Vec<i64>>,
     effort: f64,
+    spare: i64,
     reached: BTreeSet<usize>,
     /// The work at each point so far; [`UNCAPPED`] for one that was over the cap.
     costs: Vec<(Point, i64)>,
@@ -233,8 +249,12 @@ impl Sweeper<'_> {
     /// Runs every variant at each point, notes the outcomes up to the first failure, and returns the work.
     fn round(&mut self, points: &[Point], cap: i64, executable: &Executable) -> Result<i64> {
         let at_point = |point: &Point| {
-            let case =
-                |arguments: &&Vec<i64>| Case { point: point.clone(), arguments: arguments.to_vec(), cap };
+            let case = |arguments: &&Vec<i64>| Case {
+                point: point.clone(),
+                arguments: arguments.to_vec(),
+                cap,
+                spare: self.spare,
+            };
             self.variants.iter().map(case).collect::<Vec<_>>()
         };
         let cases: Vec<_> = points.iter().flat_map(at_point).collect();
@@ -290,6 +310,7 @@ impl Sweeper<'_> {
 
     fn note(&mut self, case: &Case, outcome: &Outcome, executable: &Executable) {
         self.sweep.operations += outcome.operations;
+        self.sweep.placements = self.sweep.placements.max(outcome.placements);
         match outcome.ending {
             Ending::Passed => {
                 self.reached.extend(

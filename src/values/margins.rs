@@ -51,7 +51,7 @@ pub fn probe(
     let mut runner = Runner::new(session, &executable);
     let mut later = Vec::new();
     for point in BTreeSet::from_iter(growing.iter().flat_map(|growth| stretched(pair, growth))) {
-        let case = Case { point, arguments: plan.variants[0].clone(), cap: CAP };
+        let case = Case { point, arguments: plan.variants[0].clone(), cap: CAP, spare: 0 };
         let outcome = session.timed(Phase::Run, || runner.run(&case))?;
         match outcome.ending {
             Ending::Failed => {

@@ -207,6 +207,17 @@ impl CType {
         Some(Expr::long(bytes as i64, loc))
     }
 
+    /// As a member of a `packed` struct: its vectors need no alignment.
+    pub fn packed(&self) -> CType {
+        let mut ty = self.clone();
+        match &mut ty.shape {
+            Shape::Vector(..) => ty.aligned = Some(1),
+            Shape::Array(element, _) => *element = element.packed().into(),
+            _ => {}
+        }
+        ty
+    }
+
     /// Only that of a vector can be lowered, which is how its unaligned accesses are written.
     pub fn alignment(&self, records: &[RecordType]) -> u64 {
         let natural = match &self.shape {

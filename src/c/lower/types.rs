@@ -137,11 +137,14 @@ impl<'a> Lower<'a> {
             _ => arithmetic(&parts.types),
         };
         let ty = parts.attributes.iter().try_fold(ty, |ty, attribute| self.attributed(ty, attribute))?;
-        if let (Shape::Record(id), Some(bytes), Some(TypeSpecifier::Struct(record))) =
-            (&ty.shape, ty.aligned, parts.types.first().map(|first| &first.node))
+        if let (Shape::Record(id), Some(TypeSpecifier::Struct(record))) =
+            (&ty.shape, parts.types.first().map(|first| &first.node))
             && record.node.declarations.is_some()
         {
-            self.records[*id].align(bytes);
+            self.records[*id].align(ty.aligned.unwrap_or(1));
+            if parts.attributes.iter().any(|extension| attribute(extension).0 == "packed") {
+                self.records[*id].members.iter_mut().for_each(|member| member.ty = member.ty.packed());
+            }
         }
         Ok(parts.qualifiers.iter().fold(ty, |ty, qualifier| qualify(ty, qualifier)))
     }
@@ -175,6 +178,7 @@ impl<'a> Lower<'a> {
                     u64::try_from(bytes).ok().filter(|bytes| bytes.is_power_of_two() && *bytes < 1 << 28);
                 return Ok(CType { aligned: bytes.max(ty.aligned), ..ty });
             }
+            (("packed", _), _) => return Ok(ty.packed()),
             (("constructor", _), _) => {
                 return undecidable("the attribute `constructor`", &self.loc(extension.span));
             }

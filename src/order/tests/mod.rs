@@ -30,7 +30,8 @@ fn violations(
         let executable = checker.build(tier, true)?;
         let mut runner = Runner::new(&session, &executable);
         let at = |point: &Vec<i64>| {
-            let outcome = runner.run(&Case { point: point.clone(), arguments: Vec::new(), cap: UNCAPPED })?;
+            let outcome =
+                runner.run(&Case { point: point.clone(), arguments: Vec::new(), cap: UNCAPPED, spare: 0 })?;
             assert!(matches!(outcome.ending, Ending::Passed | Ending::Failed), "{outcome:?}\n{reference}");
             Ok(outcome.records.first().map(|record| {
                 assert_eq!(record.kind(), "violation", "{record:?}\n{reference}");

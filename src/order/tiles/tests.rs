@@ -80,7 +80,7 @@ fn compare(seed: u64, tally: &mut Tally) -> Result<()> {
             name if name.starts_with('T') => 1 + random.below(6) as i64,
             _ => 1 + random.below(12) as i64,
         });
-        let case = Case { point: point.collect(), arguments: Vec::new(), cap: 1 << 20 };
+        let case = Case { point: point.collect(), arguments: Vec::new(), cap: 1 << 20, spare: 0 };
         let (single, bulk) = (runners[0].run(&case)?, runners[1].run(&case)?);
         let at = pair.interface.named(&case.point);
         assert_eq!(single.ending, bulk.ending, "at {at} in\n{text}");
