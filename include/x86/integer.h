@@ -162,7 +162,7 @@ _V(int, _mm_extract_ps, (__m128 __a, int __k), _V_LANE(_Vi32, __a, __k))
 _V(int, _mm_popcnt_u32, (_Vu32 __x), __builtin_popcount(__x))
 _V(_Vi64, _mm_popcnt_u64, (_Vu64 __x), __builtin_popcountl(__x))
 
-/* The low bits alone. What is not used of a load is not accessed. */
+/* The low bits alone. What an intrinsic does not use of a load of its own is not accessed. */
 #define _V_LOW(LOAD, STORE, X) \
   _V(__m128i, LOAD, (const void *__p), _V_FIT(128, _V_FIT(X, _mm_loadu_si128(__p)))) \
   _V_DO(STORE, (void *__p, __m128i __a), __loopcheck_store(__p, _V_FIT(X, __a)))

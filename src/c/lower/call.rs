@@ -7,7 +7,7 @@ use lang_c::span::Node;
 
 use super::ctype::{CType, Parameter, Shape, Signature, promoted};
 use super::operand::{Form, Operand, Value};
-use super::syntax::{name_of, own_parameters};
+use super::syntax::{declared_name, name_of, own_parameters};
 use super::{Declared, Lower, Lowered, Symbol, invalid, library, unsupported};
 use crate::c::dialect::PRAGMA;
 use crate::ir::{Callee, Expr, ExprKind, External, Loc, Pure, StmtKind, Ty};
@@ -233,6 +233,11 @@ impl<'a> Lower<'a> {
         let result = self.scoped(|lower| lower.intrinsic_body(function, site));
         self.scopes.extend(callers);
         self.site = outer;
+        if let (None, Some(name), Ok(result)) =
+            (&self.site, declared_name(&function.declarator.node), &result)
+        {
+            self.note_load(&name.node.name, result);
+        }
         result
     }
 

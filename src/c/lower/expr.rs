@@ -71,7 +71,9 @@ impl<'a> Lower<'a> {
     /// Lowers a full expression: all its side effects are in the current block afterwards.
     pub(super) fn full<T>(&mut self, work: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
         let (outer, spawned) = (std::mem::take(&mut self.deferred), self.frame.spawned.take());
+        let (loads, start) = (self.vectors.loads.len(), self.out.len());
         let result = work(self);
+        self.read_discarded_ends(loads, start);
         self.close_spawn();
         self.out.append(&mut self.deferred);
         (self.deferred, self.frame.spawned) = (outer, spawned);

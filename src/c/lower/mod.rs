@@ -14,6 +14,7 @@ mod call;
 mod clause;
 mod ctype;
 mod declare;
+mod discarded;
 mod expr;
 mod facts;
 mod file;
@@ -192,7 +193,9 @@ impl<'a> Lower<'a> {
     fn capture<T>(&mut self, work: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<(T, Block)> {
         let outer =
             (std::mem::take(&mut self.out), std::mem::take(&mut self.deferred), self.frame.spawned.take());
+        let loads = self.vectors.loads.len();
         let result = work(self);
+        self.vectors.loads.truncate(loads);
         let mut block = std::mem::replace(&mut self.out, outer.0);
         block.append(&mut self.deferred);
         (self.deferred, self.frame.spawned) = (outer.1, outer.2);

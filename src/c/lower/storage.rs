@@ -12,6 +12,7 @@ use super::bytes::{
     Byte, Source, as_constant, as_mask, bytes_of, cell_at, integer, leading_number, mask, run_length, width,
 };
 use super::ctype::{CType, Shape};
+use super::discarded::VectorLoad;
 use crate::ir::{Callee, Expr, ExprKind, Loc, StmtKind, Storage, Ty, Type, UnaryOp, VarId};
 
 /// No instruction needs more alignment than this, or any alignment for fewer bytes than that.
@@ -26,6 +27,8 @@ pub struct Vectors {
     /// Whether an intrinsic has made an integer of conditions, and the bits of the registers that hold one.
     pub has_flags: bool,
     pub flags: HashMap<VarId, Vec<Expr>>,
+    /// Those of the full expressions that are being lowered.
+    pub loads: Vec<VectorLoad>,
 }
 
 #[derive(Clone, Default)]
