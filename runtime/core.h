@@ -199,7 +199,8 @@ const char *lc_describe_placement(void);
 /* The inputs, from the lowest address up. */
 lc_input *lc_input_at(int position);
 /* A pointer as the program sees it in an integer, and back; and the bytes from `b` to `a`. The `bits` forms are for a
- * program that goes on to test the low bits. */
+ * program that goes on to test the low bits. One that tests none needs no shifts, and has lc_in_order. */
+unsigned long lc_in_order(lc_ptr p);
 unsigned long lc_as_integer(lc_ptr p);
 unsigned long lc_bits_of(lc_ptr p);
 lc_ptr lc_as_pointer(unsigned long address);

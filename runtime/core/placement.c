@@ -101,12 +101,14 @@ static unsigned long see(lc_ptr p, int how)
 unsigned long lc_bits_of(lc_ptr p) { return see(p, BITS); }
 lc_ptr lc_as_pointer(unsigned long address) { return address - shift_of(lc_object_of(address)); }
 
-unsigned long lc_as_integer(lc_ptr p)
+unsigned long lc_in_order(lc_ptr p)
 {
   if (lc_object_of(p)->input >= 0)
     look(ORDER);
-  return p + shift_of(lc_object_of(p));
+  return p;
 }
+
+unsigned long lc_as_integer(lc_ptr p) { return lc_in_order(p) + shift_of(lc_object_of(p)); }
 
 long lc_distance(lc_ptr a, lc_ptr b)
 {

@@ -29,10 +29,14 @@ impl Printer<'_> {
                 ("(lc_distance(".to_owned(), vec![&**a, b], format!(") {} 0)", op.symbol()))
             }
             ExprKind::Convert(pointer) if pointer.ty == Ty::Pointer && expr.ty != Ty::Bool => {
-                let name = if is_tested(pointer) { "lc_bits_of" } else { "lc_as_integer" };
+                let name = match is_tested(pointer) {
+                    true => "lc_bits_of",
+                    false if self.tested.is_empty() => "lc_in_order",
+                    false => "lc_as_integer",
+                };
                 (format!("({ty}){name}("), vec![&**pointer], ")".to_owned())
             }
-            ExprKind::Convert(integer) if expr.ty == Ty::Pointer => {
+            ExprKind::Convert(integer) if expr.ty == Ty::Pointer && !self.tested.is_empty() => {
                 ("lc_as_pointer(".to_owned(), vec![&**integer], ")".to_owned())
             }
             _ => return Ok(None),
@@ -44,21 +48,31 @@ impl Printer<'_> {
 
 /// The objects whose addresses may reach an operation that tells their low bits apart.
 pub(super) fn tested(kernel: &Kernel, flow: &Flow) -> BTreeSet<Origin> {
-    use BinaryOp::{BitAnd, Div, Rem, Shl, Shr};
+    use BinaryOp::{BitAnd, BitOr, BitXor, Div, Rem, Shl, Shr};
     let mut tested = BTreeSet::new();
-    kernel.walk_exprs(&mut |e| match &e.kind {
-        ExprKind::Binary(BitAnd | Rem | Shl | Shr, a, b) => {
-            tested.extend([a, b].into_iter().flat_map(|operand| flow.origins(unconverted(operand))));
+    kernel.walk_exprs(&mut |e| {
+        let is_test = match &e.kind {
+            ExprKind::Binary(BitAnd | BitOr | BitXor | Rem | Shl | Shr, ..) | ExprKind::Apply(..) => true,
+            ExprKind::Binary(Div, a, _) => !is_length(a),
+            ExprKind::Convert(a) => e.ty != Ty::Bool && e.ty.bytes() < 8 && !is_length(a),
+            _ => false,
+        };
+        if is_test && e.ty.is_integer() {
+            tested.extend(e.operands().into_iter().flat_map(|operand| addresses_in(operand, flow)));
         }
-        ExprKind::Binary(Div, a, _) if !is_length(a) => tested.extend(flow.origins(a)),
-        ExprKind::Convert(a)
-            if e.ty.is_integer() && e.ty != Ty::Bool && e.ty.bytes() < 8 && !is_length(a) =>
-        {
-            tested.extend(flow.origins(a));
-        }
-        _ => {}
     });
     tested
+}
+
+/// The objects on whose places a number may depend. A length within one array depends on none.
+fn addresses_in(number: &Expr, flow: &Flow) -> BTreeSet<Origin> {
+    match &number.kind {
+        _ if subtracted(number).is_some() && flow.origins(number).len() == 1 => BTreeSet::new(),
+        ExprKind::Convert(_) | ExprKind::Unary(..) | ExprKind::Binary(..) => {
+            number.operands().into_iter().flat_map(|operand| addresses_in(operand, flow)).collect()
+        }
+        _ => flow.origins(number),
+    }
 }
 
 /// The two pointers that `expr` subtracts, if it does.
@@ -80,12 +94,5 @@ fn is_length(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Binary(BinaryOp::Div, bytes, _) => is_length(bytes),
         _ => subtracted(expr).is_some(),
-    }
-}
-
-fn unconverted(expr: &Expr) -> &Expr {
-    match &expr.kind {
-        ExprKind::Convert(operand) => unconverted(operand),
-        _ => expr,
     }
 }

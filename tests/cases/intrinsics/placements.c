@@ -29,6 +29,11 @@
 // says: must be aligned to 32 bytes
 // run: check % % --function plain=tests_overlap
 // verdict: verified
+// run: check % % --function plain=by_distance
+// verdict: verified
+// run: check % % --function plain=counts_zeros --size n=8
+// verdict: wrong
+// says: must be aligned to 32 bytes
 // run: check % % --function plain=either_way
 // verdict: verified
 // run: check % % --function plain=backwards_wrongly
@@ -71,7 +76,20 @@ KERNEL(plain) { int i = 0; SCALARS(y, n); }
 KERNEL(guarded) { GUARDED(((BITS(x) | BITS(y)) & 31) == 0) }
 KERNEL(guarded_by_and) { GUARDED((BITS(x) & BITS(y) & 31) == 0) }
 KERNEL(guarded_to_16) { GUARDED(((BITS(x) | BITS(y)) & 15) == 0) }
-KERNEL(tests_overlap) { GUARDED(BITS(x) + 4 * n <= BITS(y) || BITS(y) + 4 * n <= BITS(x)) }
+KERNEL(counts_zeros) { GUARDED(__builtin_ctzl(BITS(x)) >= 5 && __builtin_ctzl(BITS(y)) >= 4) }
+
+KERNEL(tests_overlap)
+{
+  const float *end = x + n;
+  GUARDED((end - x) & ~7 && (BITS(x) + 4 * n <= BITS(y) || BITS(y) + 4 * n <= BITS(x)))
+}
+
+KERNEL(by_distance)
+{
+  uintptr_t distance = BITS(y) - BITS(x);
+  for (int i = 0; i < n; i++)
+    *(float *)(BITS(x + i) + distance) = x[i] * 2;
+}
 
 #define PEELED(test, factor) \
   int i = 0, first = (-BITS(y) & 31) / 4; \
