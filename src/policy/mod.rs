@@ -1,5 +1,6 @@
 //! The commands: from files and options, through the engines, to one verdict.
 
+mod assumptions;
 mod blind_spots;
 pub mod check;
 mod confirm;
@@ -8,13 +9,10 @@ pub mod races;
 mod second_look;
 mod witness;
 
-use std::collections::BTreeSet;
 use std::thread;
 
-use crate::ir::{BinaryOp, ExprKind, Pure};
-use crate::options::{Math, Options};
-use crate::pair::{Interface, Kernel, Pair, Role, Side};
-use crate::parallel;
+use crate::options::Options;
+use crate::pair::Pair;
 use crate::session::{Session, spawn_deep};
 use crate::verdict::{Finding, Result, Status, Stop, Verdict};
 
@@ -67,7 +65,7 @@ fn one(session: &Session, pair: &Pair, decide: Decide) -> Result<Verdict> {
         (verdict.status, verdict.findings) = (Status::Inconclusive, pair.doubts.clone());
     }
     if verdict.status == Status::Verified {
-        extend(&mut verdict.scope, assumptions(session, pair, verdict.engine));
+        extend(&mut verdict.scope, assumptions::of(session, pair, verdict.engine));
     }
     Ok(verdict)
 }
@@ -103,77 +101,4 @@ fn extend<T: PartialEq>(list: &mut Vec<T>, items: Vec<T>) {
             list.push(item);
         }
     }
-}
-
-/// What every pass takes for granted.
-fn assumptions(session: &Session, pair: &Pair, engine: &str) -> Vec<String> {
-    let mut scope = Vec::new();
-    if pair.interface.inputs.iter().filter(|input| matches!(input.role, Role::Array { .. })).count() > 1 {
-        scope.push("the arrays are taken not to overlap".to_owned());
-    }
-    scope.extend(
-        session.options.assumptions.iter().map(|condition| format!("it is assumed that {condition}")),
-    );
-    scope.extend(wraps_at_zero(pair).map(|name| {
-        format!("{name}=0 is not tried, and the code subtracts from that unsigned size: --assume '{name} >= 0' adds it")
-    }));
-    let pure = taken_as_pure(pair);
-    if !pure.is_empty() {
-        scope.push(format!("functions with no body are taken as pure: {}", Vec::from_iter(pure).join(", ")));
-    }
-    if engine != "races" {
-        if let Some(bytes) = pair.transformed.needed_alignment() {
-            scope.push(format!("the caller's arrays are taken to start on multiples of {bytes} bytes, or as the others do, except those whose alignment the code tests"));
-        }
-        let math = match session.options.math {
-            Math::Strict => "floating-point + and * are taken to commute, and nothing more (--math strict)",
-            Math::Real => {
-                "floating-point numbers are taken as real numbers, and every operation as defined (--math real)"
-            }
-        };
-        scope.push(math.to_owned());
-        if parallel::is_parallel(&pair.reference) {
-            scope.push("the reference is taken in its serial order".to_owned());
-        }
-    }
-    scope
-}
-
-/// The unsigned sizes that start at 1 by default, and that only the transformed program subtracts a constant from.
-fn wraps_at_zero(pair: &Pair) -> impl Iterator<Item = &str> {
-    let subtracts = |kernel: &Kernel, at: usize| {
-        let size = Some(kernel.entry().params[at]);
-        kernel.any_expr(|e| match &e.kind {
-            ExprKind::Binary(BinaryOp::Sub, a, b) => {
-                !e.ty.is_signed() && a.as_var() == size && b.as_int().is_some()
-            }
-            _ => false,
-        })
-    };
-    let Interface { assumptions, requests, .. } = &pair.interface;
-    let sizes = pair.interface.sizes().filter(move |&(at, size)| {
-        size.role == Role::Size { least: 1, value: None }
-            && requests.is_empty()
-            && !assumptions.iter().any(|condition| condition.mentions(size.param))
-            && subtracts(&pair.transformed, at)
-            && !subtracts(&pair.reference, at)
-    });
-    sizes.map(|(_, size)| size.name.as_str())
-}
-
-fn taken_as_pure(pair: &Pair) -> BTreeSet<&str> {
-    let mut names = BTreeSet::new();
-    for side in Side::BOTH {
-        pair.kernel(side).walk(&mut |stmt| {
-            names.extend(
-                stmt.external().filter(|external| !external.in_library).map(|external| &*external.name),
-            );
-            stmt.walk_exprs(&mut |e| {
-                if let ExprKind::Apply(Pure::Uninterpreted(name), _) = &e.kind {
-                    names.insert(&**name);
-                }
-            });
-        });
-    }
-    names
 }
