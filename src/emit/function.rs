@@ -87,6 +87,11 @@ impl Printer<'_> {
             let is_control = !flow.carries_data(Node::Var(var)) && weave.register(var).is_none();
             is_control && program.var(var).storage == Storage::Automatic && !function.params.contains(&var)
         });
+        if !self.flagged.is_empty() {
+            // A vector that is only partly set may be moved about, so long as those lanes go nowhere.
+            let effective = flow.effective();
+            self.flagged.retain(|&var| effective.contains(&Node::Var(var)));
+        }
         self.line(format!("\nstatic {}", self.signature(weave, id, Some(self.function_name(id)))));
         self.open("");
         self.variables(weave, &self.locals(&function.body, true));

@@ -159,6 +159,16 @@ impl<'a> Flow<'a> {
         closure(self.edges.iter().map(|&(from, to)| (to, from)), seeds)
     }
 
+    /// The nodes that reach anything but the assignments to registers.
+    pub fn effective(&self) -> HashSet<Node> {
+        let mut used = Vec::new();
+        self.kernel.walk(&mut |stmt| match &stmt.kind {
+            StmtKind::Assign(_, value) if !value.may_trap() => {}
+            _ => used.extend(stmt.exprs().into_iter().flat_map(|e| self.sources(e))),
+        });
+        self.backward(used)
+    }
+
     pub fn program(&self) -> &'a Program {
         &self.kernel.program
     }
