@@ -102,16 +102,25 @@ fn in_serial_order(session: &Session, pair: &Pair) -> Result<Verdict> {
     // has been given another layout. Then the values engine points to the better place.
     let may_mislead = session.options.math == Math::Real || has_local_arrays(&pair.reference);
     let mut witness = Witness::new(session, pair, SERIAL);
-    let mut is_confirmed = !may_mislead && witness.confirms(&mut ordered)?;
-    if is_confirmed {
+    // A search of all kinds of data takes longer than the values engine does to show a violation harmless.
+    let looks_harmless = match ordered.findings.first().and_then(|finding| finding.sizes.as_ref()) {
+        Some(sizes) if !may_mislead => witness.trials.agree_at_a_glance(sizes, session.options.math)?,
+        _ => false,
+    };
+    if !may_mislead && !looks_harmless && witness.confirms(&mut ordered)? {
         return Ok(ordered);
     }
     let mut valued = by_values(session, &including_failure(pair, &ordered), SERIAL)?;
-    if valued.status == Status::Inconclusive {
-        is_confirmed = may_mislead && witness.confirms(&mut ordered)?;
-        valued.findings.extend_from_slice(&ordered.findings);
+    let is_open = valued.status == Status::Inconclusive;
+    let is_settled =
+        valued.status == Status::Verified && valued.sampled.is_empty() && !values::leaves_out_sizes(&valued);
+    if ((may_mislead && is_open) || (looks_harmless && !is_settled)) && witness.confirms(&mut ordered)? {
+        return Ok(ordered);
     }
-    Ok(if is_confirmed { ordered } else { valued })
+    if is_open {
+        valued.findings.extend(ordered.findings);
+    }
+    Ok(valued)
 }
 
 fn by_values(session: &Session, pair: &Pair, teams: &[Team]) -> Result<Verdict> {

@@ -101,6 +101,14 @@ impl<'a> Trials<'a> {
         Ok(shown)
     }
 
+    /// Whether one run on each plain kind of data at `sizes` is quick, and shows nothing.
+    pub fn agree_at_a_glance(&mut self, sizes: &Sizes, math: Math) -> Result<bool> {
+        let stage = Stage { kinds: PLAIN, seeds: 0..1, flat: false, effort: 1.0 };
+        let (before, plan) = (self.agreed, Plan { long_runs: false, ..self.plan(&stage, math) });
+        let shown = self.follow(&self.pair.at(sizes), &plan)?;
+        Ok(matches!(shown, Shown::Nothing) && self.agreed > before)
+    }
+
     /// Runs the whole sweep of sizes once.
     pub fn sweep(&mut self, math: Math) -> Result<Shown> {
         let kinds = &[Data::Mixed, Data::Positive];
@@ -123,16 +131,25 @@ impl<'a> Trials<'a> {
         Ok(Shown::Nothing)
     }
 
-    fn run(&mut self, pair: &Pair, Stage { kinds, seeds, flat, effort }: Stage, math: Math) -> Result<Shown> {
+    fn run(&mut self, pair: &Pair, stage: Stage, math: Math) -> Result<Shown> {
+        self.follow(pair, &self.plan(&stage, math))
+    }
+
+    fn plan(&self, stage: &Stage, math: Math) -> Plan {
+        let Stage { kinds, seeds, flat, effort } = stage.clone();
         let mut variants = Vec::new();
         for (seed, &kind) in seeds.flat_map(|seed| kinds.iter().map(move |kind| (seed, kind))) {
             let own = [kind as i64, flat.into(), seed, (math == Math::Real).into()];
             variants.extend(self.teams.iter().map(|team| team.with(&own)));
         }
-        if variants.is_empty() {
+        Plan { variants, effort, long_runs: !flat }
+    }
+
+    fn follow(&mut self, pair: &Pair, plan: &Plan) -> Result<Shown> {
+        if plan.variants.is_empty() {
             return Ok(Shown::Nothing);
         }
-        match run::sweep(self.session, pair, &Plan { variants, effort, long_runs: !flat }, &mut self.builds) {
+        match run::sweep(self.session, pair, plan, &mut self.builds) {
             Ok(sweep) => {
                 self.agreed += sweep.operations;
                 self.are_long |= sweep.ran_long;
