@@ -217,6 +217,16 @@ fn a_missing_compiler_is_named() {
 }
 
 #[test]
+fn a_flag_that_changes_types_is_refused() {
+    let sandbox = Sandbox::new();
+    let output =
+        sandbox.command(&["check", REFERENCE, RIGHT]).env("CFLAGS", "-O2 -fpack-struct=2").output().unwrap();
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert!(message.contains("-fpack-struct=2 changes the meaning"), "{message}");
+}
+
+#[test]
 fn a_closed_pipe_keeps_the_exit_code() {
     let sandbox = Sandbox::new();
     let mut child = sandbox.command(&["check", REFERENCE, WRONG]).spawn().unwrap();

@@ -9,11 +9,13 @@
 //! | `cilk_sync`, `asm(...)` | `PRAGMA(number)` |
 //! | `cilk_spawn x`, `__real__ x`, `__imag__ x` | `*(SPAWN) x`, `*(REAL) x`, `*(IMAGINARY) x` |
 //! | a group that is repeated, and each repeat | `(GROUP7, (...))`, `(AGAIN7)` |
+//! | `struct` or `union` under `#pragma pack(2)` | `__attribute__((PACK(2))) struct` |
 //! | `a ?: b`, `__int128` | `a ? SAME : b`, `long long long` |
 
 use super::lexer::{Kind, is_specifier, unescape};
+use super::pack::Pack;
 use super::pragma::{self, Arguments, Pragma};
-use super::token::{File, Place, Token, closing};
+use super::token::{File, Place, Token, closing, split};
 use super::{limits, source};
 use crate::ir::Construct;
 use crate::verdict::{Finding, Result};
@@ -25,6 +27,7 @@ pub const IMAGINARY: &str = "__loopcheck_imaginary";
 pub const GROUP: &str = "__loopcheck_group";
 pub const AGAIN: &str = "__loopcheck_again";
 pub const SAME: &str = "__loopcheck_same";
+pub const PACK: &str = "loopcheck_pack";
 /// A type of a system header that does not parse.
 pub const UNKNOWN: &str = "__loopcheck_unknown";
 pub const AUTO: &str = "__auto_type";
@@ -46,6 +49,7 @@ pub struct Writer<'a> {
     pub output: Respelled,
     files: &'a [File],
     cilk5: bool,
+    pack: Pack,
     levels: Vec<Level>,
     /// The last token written, as the user spelled it.
     last: &'a str,
@@ -79,8 +83,18 @@ pub fn is_cilk5(tokens: &[Token]) -> bool {
 impl<'a> Writer<'a> {
     pub fn new(files: &'a [File], cilk5: bool) -> Writer<'a> {
         let (output, levels) = (Respelled::default(), vec![Level { is_brace: true, ..Level::default() }]);
-        let mut writer =
-            Writer { output, files, cilk5, levels, last: ";", run: 0, parentheses: 0, types: 0, copies: 0 };
+        let mut writer = Writer {
+            output,
+            files,
+            cilk5,
+            pack: Pack::default(),
+            levels,
+            last: ";",
+            run: 0,
+            parentheses: 0,
+            types: 0,
+            copies: 0,
+        };
         let types = [SPAWN, REAL, IMAGINARY, UNKNOWN, AUTO, "__float128", "__bf16"].join(",");
         let wide = "typedef long long long __int128_t; typedef unsigned long long long __uint128_t;";
         writer.put(&format!("typedef void {types}; {wide}"), Place::default());
@@ -131,6 +145,10 @@ impl<'a> Writer<'a> {
                 }
                 self.write(&tokens[..1])?;
                 return Ok(end);
+            }
+            "struct" | "union" if let Some(bytes) = self.pack.bytes => {
+                self.put(&format!("__attribute__(({PACK}({bytes})))"), place);
+                text
             }
             "__attribute__" | "__attribute" if next == "(" => return self.attributes(tokens),
             "asm" | "__asm" | "__asm__" => return Ok(self.assembly(tokens)),
@@ -264,18 +282,22 @@ impl<'a> Writer<'a> {
 
     fn attributes(&mut self, tokens: &[Token<'a>]) -> Result<usize> {
         let end = closing(tokens, 1);
+        // Compilers ignore `packed` there.
+        let precedes_keyword = self.levels.len() == 1
+            && tokens.get(end + 1).is_some_and(|token| matches!(token.text, "struct" | "union" | "enum"));
         let mut at = 3;
         while at < end {
             let last =
                 if tokens.get(at + 1).is_some_and(|t| t.text == "(") { closing(tokens, at + 1) } else { at };
-            if last < end && MEANINGFUL.contains(&tokens[at].text.trim_matches('_')) {
+            let name = tokens[at].text.trim_matches('_');
+            if last < end && MEANINGFUL.contains(&name) && !(name == "packed" && precedes_keyword) {
                 let before = self.last;
                 self.put("__attribute__((", tokens[0].place);
                 self.last = "(";
                 self.write(&tokens[at..=last])?;
                 self.put("))", tokens[0].place);
                 self.last = before;
-            } else if last < end && tokens[at].text.trim_matches('_') == "aligned" {
+            } else if last < end && name == "aligned" {
                 self.alignment(&tokens[at..=last])?;
             }
             at = last + 1;
@@ -336,6 +358,14 @@ impl<'a> Writer<'a> {
     }
 
     fn pragma(&mut self, token: &Token<'a>) -> Result<()> {
+        // A system header restores the packing that it finds, but only some of its pragmas get here.
+        if token.text.starts_with("pack")
+            && let ["pack", rest @ ..] =
+                &Vec::from_iter(split(token.text, token.place).iter().map(|t| t.text))[..]
+            && (self.files[token.place.file as usize].system || self.pack.apply(rest).is_some())
+        {
+            return Ok(());
+        }
         pragma::read(token)
             .map_or(Ok(()), |(pragma, arguments)| self.directive(pragma, arguments, token.place))
     }

@@ -7,10 +7,12 @@
 
 mod columns;
 mod dialect;
+mod flags;
 mod lexer;
 mod limits;
 mod lower;
 mod macros;
+mod pack;
 mod parse;
 mod pragma;
 mod preprocess;
@@ -33,6 +35,7 @@ use crate::verdict::{Finding, Result};
 
 /// Reads and links `files`. Each macro in `sizes` has that value, whatever the files define it as.
 pub fn read(session: &Session, files: &[&Path], sizes: &[(String, i64)]) -> Result<Unit> {
+    flags::check()?;
     let (mut trees, mut macros, mut scope) = (Vec::new(), BTreeMap::new(), BTreeSet::new());
     for file in files {
         let expanded = preprocess::preprocess(session, file, sizes)?;

@@ -13,7 +13,7 @@ pub const SECTION: &str = "__loopcheck_section";
 
 /// The first words of the pragmas that cannot change what a program computes. Intel's `ivdep`, which
 /// Pluto writes, is one: it overrides only the dependences that the compiler cannot prove.
-const HINTS: &str = "GCC clang STDC once pack weak message warning comment region endregion mark push_macro \
+const HINTS: &str = "GCC clang STDC once weak message warning comment region endregion mark push_macro \
     pop_macro ivdep vector novector unroll nounroll unroll_and_jam nounroll_and_jam loop_count loop prefetch \
     noprefetch inline noinline forceinline distribute_point nofusion block_loop noblock_loop code_align \
     optimize optimization_level ident hdrstop intel cilk live UNROLL MUST_ITERATE PROB_ITERATE";

@@ -98,6 +98,13 @@ pub fn declare(program: &Program, var: VarId) -> Stmt {
     Stmt::new(StmtKind::Declare(var, extents), &var_ref.loc)
 }
 
+/// Copies a value to a new register at the end of the block, and returns that.
+pub fn keep(program: &mut Program, value: Expr, block: &mut Block) -> Expr {
+    let (kept, loc) = (program.temporary("kept", value.ty, &value.loc), value.loc.clone());
+    block.extend([declare(program, kept), Stmt::new(StmtKind::Assign(kept, value), &loc)]);
+    program.mention(kept, &loc)
+}
+
 pub fn call(function: FunctionId, args: Vec<Expr>, result: Option<VarId>, loc: &Loc) -> Stmt {
     Stmt::new(StmtKind::Call { result, callee: Callee::Function(function), args }, loc)
 }

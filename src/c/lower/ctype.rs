@@ -207,12 +207,12 @@ impl CType {
         Some(Expr::long(bytes as i64, loc))
     }
 
-    /// As a member of a `packed` struct: its vectors need no alignment.
-    pub fn packed(&self) -> CType {
+    /// As a member of a packed struct: its vectors need no more alignment than `bytes`.
+    pub fn less_aligned(&self, bytes: u64) -> CType {
         let mut ty = self.clone();
         match &mut ty.shape {
-            Shape::Vector(..) => ty.aligned = Some(1),
-            Shape::Array(element, _) => *element = element.packed().into(),
+            Shape::Vector(..) => ty.aligned = Some(bytes),
+            Shape::Array(element, _) => *element = element.less_aligned(bytes).into(),
             _ => {}
         }
         ty

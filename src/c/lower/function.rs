@@ -40,7 +40,11 @@ impl<'a> Lower<'a> {
         self.frame = Frame { name: &name.node.name, result: Some(result.clone()), ..Frame::default() };
         let lowered = self.scoped(|lower| lower.capture(|lower| lower.body(function, list, &loc)));
         let frame = std::mem::take(&mut self.frame);
-        let (formals, body) = lowered?;
+        let (formals, mut body) = lowered?;
+        // Nothing runs after `main`.
+        if frame.name != "main" {
+            self.free_at_exits(&mut body, &frame.stacked);
+        }
         if let DerivedDeclarator::KRFunction(_) = list {
             let parameters =
                 formals.iter().map(|formal| Parameter { ty: formal.ty.clone(), var: None }).collect();

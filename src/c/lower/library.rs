@@ -180,6 +180,9 @@ impl<'a> Lower<'a> {
                     "_mm_malloc" => block_alignment(&arguments[1]),
                     _ => (name != "valloc").then_some(MALLOC_ALIGNMENT),
                 };
+                if name == "alloca" {
+                    self.announce_alloca(loc);
+                }
                 return Ok(Some(self.allocate(bytes, false, alignment, loc)));
             }
             ("calloc", [_, _]) => {

@@ -29,6 +29,8 @@ mod literal;
 mod operand;
 mod operator;
 mod pragma;
+mod records;
+mod stack;
 mod stmt;
 mod storage;
 mod syntax;
@@ -84,6 +86,8 @@ struct Frame<'a> {
     result_address: Option<VarId>,
     labels: HashMap<&'a str, LabelId>,
     jumps: stmt::Jumps,
+    /// The registers that remember blocks from `alloca`.
+    stacked: Vec<VarId>,
     /// Where in `out` the statements that are spawned start.
     spawned: Option<usize>,
     /// The offsets of the statement expressions that were found to have side effects.

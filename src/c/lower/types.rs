@@ -1,15 +1,13 @@
 //! Specifiers and declarators in, types out.
 
-use std::sync::Arc;
-
 use lang_c::ast::*;
-use lang_c::span::{Node, Span};
+use lang_c::span::Node;
 
-use super::ctype::{CHAR, CType, Member, Parameter, RecordType, Shape, Signature};
+use super::ctype::{CHAR, CType, Parameter, Shape, Signature};
 use super::syntax::{declared_name, name_of, standard_precision};
 use super::{Lower, Lowered, Symbol, invalid, literal, undecidable, unsupported};
 use crate::c::limits;
-use crate::ir::{self, Expr, Loc, Precision, Ty};
+use crate::ir::{Expr, Loc, Precision, Ty};
 
 /// What the specifiers of a declaration say.
 pub struct Specified {
@@ -25,7 +23,7 @@ struct Parts<'a> {
 }
 
 /// The name of an attribute, without its underscores, and its arguments.
-fn attribute(extension: &Node<Extension>) -> (&str, &[Node<Expression>]) {
+pub fn attribute(extension: &Node<Extension>) -> (&str, &[Node<Expression>]) {
     match &extension.node {
         Extension::Attribute(attribute) => (attribute.name.node.trim_matches('_'), &attribute.arguments),
         _ => ("", &[]),
@@ -97,18 +95,7 @@ impl<'a> Lower<'a> {
         Ok(self.capture(|lower| lower.operand(expression))?.0.ty)
     }
 
-    /// The member of that name, perhaps in an anonymous one: the position of each on the way to it.
-    pub(super) fn member_path(&self, record: usize, name: &str) -> Option<Vec<usize>> {
-        self.records[record].members.iter().enumerate().find_map(|(at, member)| match member.ty.shape {
-            _ if member.name == name => Some(vec![at]),
-            Shape::Record(inner) if member.name.is_empty() => {
-                Some([vec![at], self.member_path(inner, name)?].concat())
-            }
-            _ => None,
-        })
-    }
-
-    fn qualified(&mut self, specifiers: &'a [Node<SpecifierQualifier>]) -> Lowered<CType> {
+    pub(super) fn qualified(&mut self, specifiers: &'a [Node<SpecifierQualifier>]) -> Lowered<CType> {
         let mut parts = Parts::default();
         for specifier in specifiers {
             match &specifier.node {
@@ -124,8 +111,14 @@ impl<'a> Lower<'a> {
         let ty = match parts.types.first().map(|first| (&first.node, first.span)) {
             Some((TypeSpecifier::Void, _)) => Shape::Void.into(),
             Some((TypeSpecifier::Atomic(name), _)) => CType { atomic: true, ..self.type_name(name)? },
-            Some((TypeSpecifier::Struct(record), span)) => self.record(&record.node, span)?,
-            Some((TypeSpecifier::Enum(enumeration), _)) => self.enumeration(&enumeration.node)?,
+            Some((TypeSpecifier::Struct(record), span)) => {
+                let packing = self.packing(&parts.attributes)?;
+                self.record(&record.node, packing, span)?
+            }
+            Some((TypeSpecifier::Enum(enumeration), _)) => {
+                let is_packed = self.packing(&parts.attributes)?.is_packed;
+                self.enumeration(&enumeration.node, is_packed)?
+            }
             Some((TypeSpecifier::TypeOf(of), _)) => match &of.node {
                 TypeOf::Expression(expression) => self.type_of(expression)?,
                 TypeOf::Type(name) => self.type_name(name)?,
@@ -142,14 +135,11 @@ impl<'a> Lower<'a> {
             && record.node.declarations.is_some()
         {
             self.records[*id].align(ty.aligned.unwrap_or(1));
-            if parts.attributes.iter().any(|extension| attribute(extension).0 == "packed") {
-                self.records[*id].members.iter_mut().for_each(|member| member.ty = member.ty.packed());
-            }
         }
         Ok(parts.qualifiers.iter().fold(ty, |ty, qualifier| qualify(ty, qualifier)))
     }
 
-    fn attributed(&mut self, ty: CType, extension: &'a Node<Extension>) -> Lowered<CType> {
+    pub(super) fn attributed(&mut self, ty: CType, extension: &'a Node<Extension>) -> Lowered<CType> {
         let shape = match (attribute(extension), &ty.shape) {
             ((name @ ("vector_size" | "ext_vector_type"), [size]), &Shape::Arithmetic(lane)) => {
                 let unit = if name == "vector_size" { lane.bytes().into() } else { 1 };
@@ -178,7 +168,6 @@ impl<'a> Lower<'a> {
                     u64::try_from(bytes).ok().filter(|bytes| bytes.is_power_of_two() && *bytes < 1 << 28);
                 return Ok(CType { aligned: bytes.max(ty.aligned), ..ty });
             }
-            (("packed", _), _) => return Ok(ty.packed()),
             (("constructor", _), _) => {
                 return undecidable("the attribute `constructor`", &self.loc(extension.span));
             }
@@ -245,18 +234,18 @@ impl<'a> Lower<'a> {
         ))
     }
 
-    fn tag(&self, name: &str) -> Option<CType> {
+    pub(super) fn tag(&self, name: &str) -> Option<CType> {
         self.scopes.iter().rev().find_map(|scope| scope.tags.get(name)).cloned()
     }
 
-    fn enumeration(&mut self, enumeration: &'a EnumType) -> Lowered<CType> {
+    fn enumeration(&mut self, enumeration: &'a EnumType, is_packed: bool) -> Lowered<CType> {
         let name = enumeration.identifier.as_ref().map(|name| &*name.node.name);
         if let Some(known) =
             name.filter(|_| enumeration.enumerators.is_empty()).and_then(|name| self.tag(name))
         {
             return Ok(known);
         }
-        let (mut next, mut bits, mut signed) = (0, 32, false);
+        let (mut next, mut least, mut most) = (0, 0, 0);
         for Node { node: enumerator, span } in &enumeration.enumerators {
             let value = enumerator.expression.as_ref().map_or(Ok(next), |value| self.constant(value))?;
             let may_be_size =
@@ -267,105 +256,15 @@ impl<'a> Lower<'a> {
                 .into_iter()
                 .find(|ty| ty.wrap(value) == value);
             let constant = Expr::int(value, fits.unwrap_or(Ty::ULONG), &self.loc(*span));
-            (next, bits, signed) =
-                (value.wrapping_add(1), bits.max(8 * constant.ty.bytes() as u8), signed || value < 0);
+            (next, least, most) = (value.wrapping_add(1), value.min(least), value.max(most));
             self.bind(&enumerator.identifier.node.name, Symbol::Value(constant.into()));
         }
-        let ty = CType::from(Ty::Int { bits, signed });
+        let widths: &[u8] = if is_packed { &[8, 16, 32, 64] } else { &[32, 64] };
+        let mut types = widths.iter().map(|&bits| Ty::Int { bits, signed: least < 0 });
+        let ty = types.find(|ty| ty.wrap(least) == least && ty.wrap(most) == most);
+        let ty = CType::from(ty.unwrap_or(Ty::LONG));
         self.scope().tags.extend(name.map(|name| (name, ty.clone())));
         Ok(ty)
-    }
-
-    fn record(&mut self, record: &'a StructType, span: Span) -> Lowered<CType> {
-        let name = record.identifier.as_ref().map(|name| &*name.node.name);
-        let known = name.and_then(|name| match record.declarations {
-            Some(_) => self.scope().tags.get(name).cloned(),
-            None => self.tag(name),
-        });
-        let id = match known.map(|ty| ty.shape) {
-            Some(Shape::Record(id)) if record.declarations.is_none() || self.records[id].layout.is_none() => {
-                id
-            }
-            _ => {
-                let (is_union, id) = (record.kind.node == StructKind::Union, self.records.len());
-                let shown = name.unwrap_or_default().to_owned();
-                self.records.push(RecordType {
-                    name: shown,
-                    is_union,
-                    members: Vec::new(),
-                    alignment: 1,
-                    layout: None,
-                });
-                self.scope().tags.extend(name.map(|name| (name, Shape::Record(id).into())));
-                id
-            }
-        };
-        if let Some(declarations) = &record.declarations {
-            let members = self.members(declarations)?;
-            self.lay_out(id, members, &self.loc(span))?;
-        }
-        Ok(Shape::Record(id).into())
-    }
-
-    /// Each member's name and type, and whether it is a bit-field.
-    fn members(
-        &mut self,
-        declarations: &'a [Node<StructDeclaration>],
-    ) -> Lowered<Vec<(&'a str, CType, bool)>> {
-        let mut members = Vec::new();
-        for declaration in declarations {
-            let StructDeclaration::Field(Node { node: field, .. }) = &declaration.node else { continue };
-            let base = self.qualified(&field.specifiers)?;
-            if field.declarators.is_empty()
-                && matches!(base.shape, Shape::Record(id) if self.records[id].name.is_empty())
-            {
-                members.push(("", base.clone(), false));
-            }
-            for Node { node: member, .. } in &field.declarators {
-                let Some(name) = member.declarator.as_ref().and_then(|d| declared_name(&d.node)) else {
-                    continue;
-                };
-                let ty = self.derive(base.clone(), member.declarator.as_ref())?;
-                members.push((&name.node.name, ty, member.bit_width.is_some()));
-            }
-        }
-        Ok(members)
-    }
-
-    fn lay_out(&mut self, id: usize, declared: Vec<(&str, CType, bool)>, loc: &Loc) -> Lowered<()> {
-        let (mut members, mut bytes, mut alignment) = (Vec::new(), 0u64, 1);
-        for (name, ty, is_bit_field) in declared {
-            let size = match (&ty.shape, &ty.element().shape) {
-                (Shape::Array(_, None), _) => Some(0),
-                (_, Shape::Unknown(_)) => Some(16),
-                _ => self.bytes(&ty, loc)?.as_int(),
-            };
-            let Some(size) = size else { return unsupported("a member of variable size", loc) };
-            let own = ty.alignment(&self.records);
-            let offset = if self.records[id].is_union { 0 } else { bytes.next_multiple_of(own) };
-            (bytes, alignment) = (bytes.max(offset.saturating_add(size as u64)), alignment.max(own));
-            if i128::from(bytes) > limits::OBJECT_BYTES {
-                return invalid("this struct is too large", loc);
-            }
-            // A bit-field is given a whole cell, which is never read or written by name.
-            let ty = if is_bit_field { CType::unknown("a bit-field") } else { ty };
-            members.push(Member { name: name.to_owned(), offset, ty });
-        }
-        if self.records[id].layout.is_some() {
-            return invalid("this struct is defined inside itself", loc);
-        }
-        let field = |m: &Member| ir::Field {
-            name: m.name.clone(),
-            offset: m.offset,
-            ty: m.ty.declared(&self.records),
-        };
-        let fields = members.iter().map(field).collect();
-        let record = &mut self.records[id];
-        let (name, is_union, bytes) =
-            (record.name.clone(), record.is_union, bytes.next_multiple_of(alignment));
-        record.layout = Some(Arc::new(ir::Record { name, bytes, is_union, fields }));
-        (record.members, record.alignment) = (members, alignment);
-        Ok(())
     }
 }
 
