@@ -39,6 +39,9 @@ impl Team {
     /// For code that runs in serial order.
     pub const NONE: Team = Team::new(0, ToFirst, Forward);
 
+    /// More members than a table of 32 has room for, or an `int` has bits.
+    pub const LARGE: Team = Team::new(33, InTurn, Forward);
+
     pub const fn new(size: i64, deal: Deal, turns: Turns) -> Team {
         Team { size, deal, turns }
     }
@@ -57,7 +60,7 @@ impl Team {
             teams.push(Team::new(4, ToLast, Forward));
         }
         if forks && asks {
-            teams.extend([Team::new(5, InTurn, Backward), Team::new(8, InBlocks, Forward)]);
+            teams.extend([Team::new(5, InTurn, Backward), Team::new(8, InBlocks, Forward), Team::LARGE]);
         }
         if !forks && !asks {
             teams.truncate(1);

@@ -19,7 +19,7 @@ const TEAMS: [Team; 9] = [
     Team::new(6, InBlocks, Forward),
     Team::new(7, InTurn, Forward),
     Team::new(8, AtRandomAgain, Backward),
-    Team::new(33, InTurn, Forward),
+    Team::LARGE,
 ];
 
 /// For threads that wait for each other by hand, which needs iterations and sections to run side by side.

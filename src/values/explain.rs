@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::ir::{BinaryOp, Expr, ExprKind, Loc};
 use crate::options::Math;
 use crate::pair::{Pair, Side};
+use crate::parallel::Team;
 use crate::run::{Failure, Record, Sweep};
 use crate::verdict::{Evidence, Finding, Status, Verdict, WrongCells};
 
@@ -14,6 +15,14 @@ const UNCONFIRMED: &str = "different-value";
 pub fn verdict(pair: &Pair, sweep: &Sweep, math: Math) -> Verdict {
     let mut verdict =
         sweep.verdict(pair, "values", &mut |failure, record| Report { failure, record }.finding(math));
+    // A run on real numbers names the team under which it confirms a finding.
+    if let (Some(failure), Some(finding)) = (&sweep.failure, verdict.findings.first_mut())
+        && let (team, _) = Team::split(&failure.case.arguments)
+        && team != Team::NONE
+        && finding.kind != UNCONFIRMED
+    {
+        finding.notes.push(format!("this is with {team}"));
+    }
     verdict.findings.retain(|finding| finding.kind != "detail");
     verdict
 }
