@@ -240,7 +240,7 @@ impl Builder {
         }
         let declaration = declare(&self.program, outer.var);
         let init = outer.init.iter().filter(|_| outer.incoming || var.storage == Storage::Thread).cloned();
-        if var.storage == Storage::Automatic || outer.replayed {
+        if (var.storage == Storage::Automatic && !outer.zeroed_once) || outer.replayed {
             self.locals.extend([declaration].into_iter().chain(init));
         } else {
             // The initialiser of one static can hold the address of any other.

@@ -3,7 +3,8 @@
 //! A pair runs each kernel once, with its statics as the file initialises them. That passes an accumulator that is
 //! never cleared, and a table that is built for the sizes of the first call. To take the statics as unknown instead
 //! would fail a table that is built once, and a buffer that is left as it was found. So a second pair makes two
-//! calls: the first with arguments of its own, and the globals shared.
+//! calls: the first with arguments of its own, and the globals shared. A block that `calloc` gives before a loop
+//! around a region is state too.
 //!
 //! Two calls stand for all, except where a static counts the calls or remembers where an argument was. If such a one
 //! steers the transformed program, the pair is given a doubt.
@@ -36,13 +37,16 @@ impl State {
         let vars = [0, 1].map(|side| {
             let is_static =
                 |outer: &Outer| subjects[side].program().var(outer.var).storage != Storage::Automatic;
-            let is_state =
-                |outer: &&Outer| is_static(outer) && outer.incoming && outer.changed && !outer.replayed;
+            let is_state = |outer: &&Outer| {
+                ((is_static(outer) && outer.changed) || outer.zeroed_once)
+                    && outer.incoming
+                    && !outer.replayed
+            };
             plan.private[side].iter().filter(is_state).cloned().collect::<Vec<_>>()
         });
         let recurs = (0..2).any(|side| {
             let is_open = main(subjects[side].program()).is_none() || options.function.is_some();
-            vars[side].iter().any(|outer| is_open || outer.carried)
+            vars[side].iter().any(|outer| is_open || outer.carried || outer.zeroed_once)
         });
         State { vars, recurs }
     }
@@ -66,7 +70,7 @@ impl State {
                 .push(format!("the program runs this code once, so these start as initialised: {names}"));
             return false;
         }
-        pair.scope.push(format!("static variables are followed through two calls in a row: {names}"));
+        pair.scope.push(format!("what keeps state is followed through two calls in a row: {names}"));
         let (kernel, flow) = (&pair.transformed, Flow::new(&pair.transformed, &pair.interface));
         let own = theirs.into_iter().filter(|&var| !in_reference.contains(&kernel.program.var(var).name));
         pair.doubts.extend(own.filter_map(|var| doubt(kernel, &flow, var)));
@@ -88,8 +92,9 @@ impl State {
                 written.extend(destinations(stmt).into_iter().flat_map(|to| flow.origins(to)));
             }
         });
+        let origin = |outer: &Outer| if outer.zeroed_once { Origin::Heap } else { Origin::Var }(outer.var);
         vars.iter()
-            .filter(|outer| outer.stored || written.contains(&Origin::Var(outer.var)))
+            .filter(|outer| outer.stored || written.contains(&origin(outer)))
             .map(|outer| outer.var)
             .collect()
     }
@@ -98,7 +103,7 @@ impl State {
 /// What a finding about two calls needs to say.
 pub fn note() -> String {
     format!(
-        "this is a second call, after one that left its state in static variables; that one's arguments end in {FIRST}"
+        "this is a second call, after one that left its state behind; that one's arguments end in {FIRST}"
     )
 }
 

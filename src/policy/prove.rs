@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::check;
-use crate::ir::{Callee, Clause, Construct, Expr, Sharing, StmtKind, Ty};
+use crate::ir::{Callee, Clause, Construct, Expr, Loc, Sharing, StmtKind, Ty};
 use crate::pair::{Kernel, Pair, Side};
 use crate::poly;
 use crate::prove::{Gap, Problem};
@@ -38,6 +38,11 @@ pub fn prove(session: &Session, pair: &Pair) -> Result<Verdict> {
 
 fn decide(session: &Session, pair: &Pair) -> Result<Verdict> {
     check_writes(session, pair)?;
+    if let Some(loc) = offloads(&pair.transformed) {
+        let reason = Finding::new("offloading", "the prover has no rule for code that offloads").at(loc);
+        let witness = checked(session, pair)?.filter(is_wrong).ok_or(reason.undecided())?;
+        return Ok(Verdict { engine: ENGINE, ..witness });
+    }
     let (problem, mut gaps) = Problem::new(session, pair)?;
     let (short, suspected) = match poly::if_tractable(problem.reordering())? {
         Some(Ok(short)) => (Some(short), Vec::new()),
@@ -129,6 +134,28 @@ fn has_unmodelled_faults(kernel: &Kernel) -> bool {
     }) || kernel.any_expr(Expr::may_divide_by_zero)
 }
 
+/// Where the kernel first has a `target` construct of any kind.
+fn offloads(kernel: &Kernel) -> Option<&Loc> {
+    let mut first = None;
+    kernel.walk(&mut |stmt| {
+        if let StmtKind::Parallel(directive, _) = &stmt.kind
+            && (directive.has(&Construct::Target) || directive.has(&Construct::TargetData))
+        {
+            first.get_or_insert(&stmt.loc);
+        }
+    });
+    first
+}
+
+/// `None` if `check` comes to no verdict.
+fn checked(session: &Session, pair: &Pair) -> Result<Option<Verdict>> {
+    match check::pair(session, pair) {
+        Ok(verdict) => Ok(Some(verdict)),
+        Err(Stop::Undecided(_) | Stop::Refused(_)) => Ok(None),
+        Err(stop) => Err(stop),
+    }
+}
+
 fn is_wrong(verdict: &Verdict) -> bool {
     verdict.status == Status::Wrong
 }
@@ -162,23 +189,14 @@ impl Search<'_> {
         let request = |point: &Vec<i64>| interface.request(&interface.named(point));
         let mut pair = self.pair.clone();
         pair.interface.requests = self.tried[known..].iter().map(request).collect();
-        Ok(self.check(&pair)?.filter(is_wrong))
+        Ok(checked(self.session, &pair)?.filter(is_wrong))
     }
 
     fn sweep(&mut self) -> Result<Option<Verdict>> {
         if self.swept.is_none() {
-            self.swept = Some(self.check(self.pair)?);
+            self.swept = Some(checked(self.session, self.pair)?);
         }
         Ok(self.swept.clone().flatten())
-    }
-
-    /// `None` if `check` comes to no verdict.
-    fn check(&self, pair: &Pair) -> Result<Option<Verdict>> {
-        match check::pair(self.session, pair) {
-            Ok(verdict) => Ok(Some(verdict)),
-            Err(Stop::Undecided(_) | Stop::Refused(_)) => Ok(None),
-            Err(stop) => Err(stop),
-        }
     }
 
     fn explained(&self, mut verdict: Verdict, gaps: &[Gap]) -> Result<Verdict> {

@@ -27,6 +27,16 @@ pub fn locals(subject: &Subject, host: FunctionId) -> BTreeMap<VarId, Block> {
     known.inits
 }
 
+/// Whether `init` takes a block from `calloc` just once, before a loop that runs the region.
+pub fn is_zeroed_once(subject: &Subject, init: &Block) -> bool {
+    let zeroes = |stmt: &&Stmt| matches!(stmt.kind, StmtKind::Allocate { zeroed: true, .. });
+    init.iter().find(zeroes).is_some_and(|allocation| {
+        let is_it = |step: &Approach| matches!(step, Approach::Before(stmt) if stmt.loc == allocation.loc);
+        let mut later = subject.approach().into_iter().skip_while(|step| !is_it(step));
+        later.any(|step| matches!(step, Approach::Around(_)))
+    })
+}
+
 /// Whether the code around the region does more with a pointer than test it and free it.
 fn is_used_around(subject: &Subject, host: FunctionId, pointer: VarId) -> bool {
     let program = &subject.unit.program;

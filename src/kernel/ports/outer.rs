@@ -35,6 +35,8 @@ pub struct Outer {
     pub constant: bool,
     /// The function around the region declares it.
     pub local: bool,
+    /// It is `local`, and points to a block that starts as zeros and lasts from one run of the region to the next.
+    pub zeroed_once: bool,
     /// The region computes it again.
     pub replayed: bool,
     /// It is at file scope or `local`, so the other program's variable of its name is its counterpart.
@@ -134,6 +136,7 @@ impl Survey<'_> {
             open: linked && exported == Some(true) && !is_fixed,
             constant,
             local,
+            zeroed_once: self.known.contains(&var) && known::is_zeroed_once(subject, &self.inits[&var]),
             replayed,
             shareable: linked && (local || exported.is_some()),
             init: self.inits.get(&var).cloned().unwrap_or_default(),

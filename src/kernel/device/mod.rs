@@ -2,10 +2,13 @@
 //!
 //! The engines run a `target` region on the host, where the direction of a `map` makes no difference. OpenMP allows
 //! that, and it allows the other, so both are checked. What a device changes can be said in place: what is not copied
-//! to it is unset when the construct starts, and what is not copied back is afterwards as it was before.
+//! to it is unset when the construct starts, what is not copied back is afterwards as it was before, and what lies
+//! outside a section is out of bounds.
 //!
 //! A mapping copies nothing if its array is on the device already. So an array is followed only where no other data
 //! directive names it, and the scope says which are not.
+
+mod section;
 
 use std::collections::BTreeSet;
 
@@ -15,11 +18,12 @@ use super::writes::destinations;
 use crate::flow::{Flow, Origin, accesses};
 use crate::ir::edit::{self, declare};
 use crate::ir::{
-    BinaryOp, Block, Clause, Construct, Directive, Expr, Loc, Program, Section, Stmt, StmtKind, Transfer, Ty,
-    holds,
+    BinaryOp, Block, Clause, Construct, Directive, Expr, ExprKind, Loc, Program, Section, Stmt, StmtKind,
+    Transfer, Ty, Uses, holds, walk,
 };
 use crate::pair::{Kernel, Pair, Role};
 use crate::verdict::Finding;
+use section::Confined;
 
 /// Whether the code around a subject may have put arrays on the device.
 pub fn is_prepared(subject: &Subject) -> bool {
@@ -55,12 +59,14 @@ pub fn pair(host: &mut Pair, prepared: bool) -> Option<Pair> {
             host.doubts.push(finding.at(loc).note("that is right only inside a data region of the caller's"));
         } else {
             let restores = !from_device && (!to_device || mapping.may_write(&flow, &mappings));
-            if restores || !to_device {
+            let confined = mapping.confined(&flow);
+            if restores || !to_device || confined.is_some() {
                 effects.push(Effect {
                     loc: loc.clone(),
                     item: mapping.item.clone(),
                     unsets: !to_device,
                     restores,
+                    confined,
                 });
             }
         }
@@ -72,9 +78,7 @@ pub fn pair(host: &mut Pair, prepared: bool) -> Option<Pair> {
     (!effects.is_empty()).then(|| {
         let mut device = Pair { doubts: Vec::new(), ..host.clone() };
         apply(&mut device.transformed, &effects);
-        device
-            .scope
-            .push("the direction of each `map` is also checked as on a device with its own memory".into());
+        device.scope.push("each `map` is also checked as on a device with its own memory".into());
         device
             .notes
             .push("this is on a device with its own memory, where a `map` copies only as it says".into());
@@ -152,6 +156,28 @@ impl<'a> Mapping<'a> {
         used
     }
 
+    /// The accesses that are sure to be to the item's array, unless the item is all of that.
+    fn confined(&self, flow: &Flow) -> Option<Confined> {
+        let (start, bytes) = self.item.part.as_ref().filter(|(_, bytes)| bytes.as_int() != Some(0))?;
+        let (origins, uses) = (self.origins(flow), Uses::of(self.body));
+        let whole = flow.program().var(self.item.var).declared.bytes(&start.loc);
+        let is_twin = |other: &Mapping| other.item.var == self.item.var;
+        let is_twice = Mapping::all(self.stmt).into_iter().filter(is_twin).count() > 1;
+        if is_twice || (whole.as_ref() == Some(bytes) && is_first_element(start)) {
+            return None;
+        }
+        let is_one_object = matches!(Vec::from_iter(&origins)[..], [Origin::Input(_) | Origin::Var(_)]);
+        let is_steady = start.root().as_var().is_some_and(|var| !uses.changes(var));
+        let mut found = Vec::new();
+        walk(self.body, &mut |stmt| found.extend(accesses(stmt)));
+        found.retain(|(address, _)| {
+            (is_steady && address.root() == start.root())
+                || (is_one_object && !address.root().loads() && flow.origins(address) == origins)
+        });
+        let unit = found.iter().map(|(_, ty)| ty.bytes()).min()?;
+        Some(Confined { roots: found.into_iter().map(|(address, _)| address.root().clone()).collect(), unit })
+    }
+
     /// Two buffers that are swapped have the same origins, so a write by the name of another mapping is that one's.
     fn may_write(&self, flow: &Flow, all: &[Mapping<'a>]) -> bool {
         let root = |mapping: &Mapping<'a>| mapping.item.part.as_ref().map(|(address, _)| address.root());
@@ -174,24 +200,26 @@ struct Effect {
     item: Section,
     unsets: bool,
     restores: bool,
+    confined: Option<Confined>,
 }
 
 fn apply(kernel: &mut Kernel, effects: &[Effect]) {
     let program = &mut kernel.program;
     for id in program.reachable(kernel.entry) {
         let mut body = std::mem::take(&mut program.function_mut(id).body);
-        edit::splice(&mut body, &mut |stmt, block| {
-            let mut after = Block::new();
-            for mapping in Mapping::all(&stmt) {
-                let is_its = |effect: &&Effect| {
-                    (&effect.loc, effect.item.var, &effect.item.part)
-                        == (&stmt.loc, mapping.item.var, &mapping.item.part)
+        edit::splice(&mut body, &mut |mut stmt, block| {
+            let is_its = |effect: &&Effect| {
+                let is_item = |mapping: &Mapping| {
+                    (effect.item.var, &effect.item.part) == (mapping.item.var, &mapping.item.part)
                 };
-                effects
-                    .iter()
-                    .find(is_its)
-                    .into_iter()
-                    .for_each(|effect| effect.emit(program, block, &mut after));
+                effect.loc == stmt.loc && Mapping::all(&stmt).iter().any(is_item)
+            };
+            let (own, mut after) = (Vec::from_iter(effects.iter().filter(is_its)), Block::new());
+            for effect in own {
+                effect.emit(program, block, &mut after);
+                if let (Some(confined), Some(part)) = (&effect.confined, &effect.item.part) {
+                    confined.emit(program, effect.item.var, part, block, stmt.blocks_mut().remove(0));
+                }
             }
             block.push(stmt);
             block.append(&mut after);
@@ -216,7 +244,7 @@ impl Effect {
         let set = |value| Stmt::new(StmtKind::Assign(self.item.var, value), &self.loc);
         let is_datum = value.ty.is_floating();
         if self.restores && (is_datum || !self.unsets) {
-            after.push(set(self.keep(program, value, before)));
+            after.push(set(edit::keep(program, value, before)));
         }
         // To copy an integer that is not set would be a fault by itself.
         if self.unsets && is_datum {
@@ -234,8 +262,8 @@ impl Effect {
         after: &mut Block,
     ) {
         let loc = &self.loc;
-        let address = self.keep(program, address, before);
-        let bytes = self.keep(program, Expr::binary(BinaryOp::Max, bytes, Expr::long(0, loc)), before);
+        let address = edit::keep(program, address, before);
+        let bytes = edit::keep(program, Expr::binary(BinaryOp::Max, bytes, Expr::long(0, loc)), before);
         let copy =
             |to: &Expr, from: &Expr| Stmt::new(StmtKind::copy(to.clone(), from.clone(), bytes.clone()), loc);
         let mut allocate = |before: &mut Block, after: &mut Block| {
@@ -261,14 +289,15 @@ impl Effect {
             before.push(copy(&address, &unset));
         }
     }
-
-    fn keep(&self, program: &mut Program, value: Expr, block: &mut Block) -> Expr {
-        let kept = program.temporary("mapped", value.ty, &self.loc);
-        block.extend([declare(program, kept), Stmt::new(StmtKind::Assign(kept, value), &self.loc)]);
-        program.mention(kept, &self.loc)
-    }
 }
 
 fn is(stmt: &Stmt, construct: &Construct) -> bool {
     matches!(&stmt.kind, StmtKind::Parallel(directive, _) if directive.has(construct))
+}
+
+fn is_first_element(address: &Expr) -> bool {
+    match &address.kind {
+        ExprKind::Index { base, index, .. } => index.as_int() == Some(0) && is_first_element(base),
+        _ => true,
+    }
 }
