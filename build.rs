@@ -21,7 +21,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         } else {
             "None".to_owned()
         };
-        writeln!(table, "File {{ name: {name:?}, text: include_str!({path:?}), object: {object} }},")?;
+        // Not by its path: cargo may reuse this output for a copy of the source in another place.
+        let text = format!(r#"include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/runtime/", {name:?}))"#);
+        writeln!(table, "File {{ name: {name:?}, text: {text}, object: {object} }},")?;
     }
     Ok(fs::write(PathBuf::from(env::var("OUT_DIR")?).join("runtime.rs"), table + "]")?)
 }
