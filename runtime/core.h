@@ -84,9 +84,10 @@ typedef struct {
   int output;
   int open; /* its outermost extent is unknown */
   int elastic; /* it is open, and which cells the reference touches depends on data */
-  int roomy;   /* it is open, and the transformed kernel may touch cells past those */
+  enum lc_room { LC_NO_ROOM, LC_ROOM_IF_UNTOUCHED, LC_ROOM } room; /* for the transformed kernel, past those cells */
   int single;  /* it is open, and the reference takes it for the address of one element */
   int widest_access; /* in bytes, by the reference: what it is aligned to, whatever its declared type */
+  enum lc_contents { LC_ANY, LC_INDICES, LC_OFFSETS } contents;
   int ranged;
   long low, high; /* inclusive, if ranged */
   long extent[LC_MAX_RANK];
@@ -97,6 +98,9 @@ typedef struct {
 extern lc_input lc_inputs[];
 extern const int lc_input_count, lc_size_count, lc_branch_count;
 extern unsigned char lc_reached[];
+/* What the code may compare data with. */
+extern const double lc_constants[];
+extern const int lc_constant_count;
 void lc_measure_inputs(void);
 void lc_call_ref(void);
 void lc_call_opt(void);
@@ -288,11 +292,14 @@ uint64_t lc_absorb_cells(uint64_t hash, lc_ptr p, long bytes, int site);
 LC_INLINE double lc_real_result(uint64_t hash) { return (double)(int64_t)hash / 0x1p63; }
 LC_INLINE int lc_integer_result(uint64_t hash) { return (int)(hash % 97); }
 
-enum lc_data { LC_MIXED, LC_POSITIVE, LC_NEGATIVE, LC_TIES, LC_HUGE, LC_TINY, LC_WIDE, LC_SPECIAL, LC_DATA_KINDS };
+enum lc_data {
+  LC_MIXED, LC_POSITIVE, LC_NEGATIVE, LC_TIES, LC_HUGE, LC_TINY, LC_WIDE, LC_SPECIAL,
+  LC_CONSTANTS, LC_FRACTIONS, LC_RUNS, LC_LIMITS
+};
 /* Gives [lo, hi) of an input seeded contents, the same on both sides and within its range if it has one.
  * Any other object that is born unset gets LC_GARBAGE. */
 void lc_sample(lc_object *object, long lo, long hi, enum lc_data kind, uint64_t seed);
-/* All the cells of an input get one value. */
+/* All the cells of an input get one value; with LC_LIMITS, the greatest under an even seed and else the least. */
 extern int lc_samples_are_flat;
 /* The layout of an object's elements; single bytes if that is unknown. */
 const lc_layout *lc_layout_of(const lc_object *object);

@@ -79,9 +79,6 @@ extern const unsigned char lc_sampled[];
 /* For each condition on sampled data: 1 if it has been false, plus 2 if it has been true. */
 extern unsigned char lc_outcomes[];
 extern const int lc_outcome_count;
-/* The constants that such conditions mention. */
-extern const double lc_thresholds[];
-extern const int lc_threshold_count;
 
 extern lc_shadow lc_shadows[LC_OBJECTS];
 /* No print has a tag but poison, nothing is traced, and no branch on data is open: the inline forms below hold. */

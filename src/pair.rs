@@ -39,8 +39,28 @@ pub struct Interface {
     pub assumptions: Vec<Expr>,
     /// The sizes that `--size` fixes, once for each time that it is given, as positions in `inputs`.
     pub requests: Vec<Vec<(usize, i64)>>,
-    /// An array with no outermost extent is taken to go on past the last cell that the reference touches.
-    pub roomy: bool,
+    pub room: Room,
+}
+
+/// Which arrays with no outermost extent are taken to go on past the last cell that the reference touches.
+/// As `enum lc_room`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Room {
+    #[default]
+    None,
+    /// Those that it does not touch at all, at the sizes of a run.
+    IfUntouched,
+    All,
+}
+
+/// What the reference takes the integers of an array for, which decides their samples. As `enum lc_contents`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Contents {
+    Any,
+    /// Subscripts or counts, which are not negative.
+    Indices,
+    /// Where each row of a packed array starts: at 0, or where its range does, and never before the last.
+    Offsets,
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +72,7 @@ pub struct Input {
     pub ty: Type,
     /// From `--range`: inclusive bounds on its contents.
     pub range: Option<(Expr, Expr)>,
+    pub contents: Contents,
     /// The parameter of the reference's entry.
     pub param: VarId,
     pub loc: Loc,
@@ -87,6 +108,13 @@ impl Pair {
         let mut pair = self.clone();
         pair.interface.requests = vec![self.interface.request(sizes)];
         pair
+    }
+
+    /// Whether an input is an array of no stated length that is no result, and that the reference never mentions.
+    pub fn is_scratch(&self, input: &Input) -> bool {
+        input.role == Role::Array { output: false }
+            && input.ty.dimensions().0.first() == Some(&None)
+            && !self.reference.any_expr(|e| e.as_var() == Some(input.param))
     }
 
     pub fn kernel(&self, side: Side) -> &Kernel {

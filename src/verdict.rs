@@ -83,8 +83,9 @@ pub(crate) enum Evidence {
     Dependence { from: Option<Instance>, to: Option<Instance> },
     /// The output cells that differ.
     Cells(Vec<WrongCells>),
-    /// An access to this input, which has no outermost extent, lies past all that the reference touches.
-    Beyond(String),
+    /// An access to this input, which has no outermost extent, lies past all that the reference touches, which
+    /// may be none of it.
+    Beyond { array: String, is_untouched: bool },
     /// Two unordered accesses to `cell`.
     Race { cell: String, strands: [Strand; 2] },
 }

@@ -1,13 +1,15 @@
 {{ definitions }}
 const int lc_input_count = {{ inputs | length }}, lc_size_count = {{ sizes | length }}, lc_branch_count = {{ branches }};
+const double lc_constants[] = { {% for value in constants %}{{ value }}, {% endfor %}0};
+const int lc_constant_count = {{ constants | length }} + 1;
 long lc_size[{{ sizes | length }} + 1];
 unsigned char lc_reached[{{ branches }} + 1];
 
 lc_input lc_inputs[{{ inputs | length }} + 1] = {
 {% for input in inputs %}
   {.origin = {{ input.origin }}, .role = {{ input.role }}, .output = {{ input.output }}, .open = {{ input.open }},
-   .elastic = {{ input.open if elastic else 0 }}, .roomy = {{ input.open if roomy else 0 }}, .single = {{ input.single }},
-   .widest_access = {{ input.widest_access }}},
+   .elastic = {{ input.open if elastic else 0 }}, .room = {{ input.room }}, .single = {{ input.single }},
+   .widest_access = {{ input.widest_access }}, .contents = {{ input.contents }}},
 {% endfor %}
 };
 {{ helpers }}

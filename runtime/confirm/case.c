@@ -8,6 +8,7 @@
 #define IS_FLAT lc_argument[LC_OWN_ARGUMENTS + 1]
 #define SEED ((uint64_t)lc_argument[LC_OWN_ARGUMENTS + 2])
 #define IGNORES_ROUNDING lc_argument[LC_OWN_ARGUMENTS + 3]
+#define COUNTS_OVERFLOW lc_argument[LC_OWN_ARGUMENTS + 4]
 
 /* The difference that is largest for the scale of its array. */
 static struct {
@@ -46,6 +47,8 @@ static int same_real(long double a, long double b)
  * zero in a denominator can depend. A NaN in the reference makes a poor witness, so plainer data gets its turn first. */
 static int is_undefined_in_one(long double _Complex expected, long double _Complex observed)
 {
+  if (COUNTS_OVERFLOW && DATA_KIND == LC_HUGE)
+    return is_finite(expected);
   if (expected != expected)
     return is_finite(observed) && DATA_KIND == LC_NEGATIVE;
   /* Sums of small whole numbers are exact, and a large quotient may come of a zero that rounding has missed. */

@@ -9,6 +9,8 @@
 #define MAPPED_BYTES (128L << 10)
 #define LARGEST_OBJECT (1L << 38)
 #define INPUT_REACH (1L << 34)
+/* A subscript past this is a negative one that has been taken as unsigned. */
+#define WRAPPED_INDEX (1L << 31)
 #define ROW_REACH (1L << 24)
 /* A dead object's number rests until this many others have died, so that a stale pointer finds it dead. */
 #define QUARANTINE 256
@@ -136,10 +138,14 @@ static void open_object(lc_object *object, long reach)
     object->lo = lc_object_of(object->twin)->lo;
     object->hi = lc_object_of(object->twin)->hi;
   }
+  const lc_input *input = &lc_inputs[object->input];
+  int is_untouched = object->lo == object->hi;
+  if (object->twin && reach > WRAPPED_INDEX * element_bytes(object))
+    reach = WRAPPED_INDEX * element_bytes(object);
   /* Other data might take the reference further, but hardly to before an array that it has shown no sign of leaving. */
-  if (!object->twin || (lc_inputs[object->input].elastic && (lc_has_samples || object->lo == object->hi)))
+  if (!object->twin || (input->elastic && (lc_has_samples || is_untouched)))
     object->reach = reach, object->floor = object->twin && object->lo >= 0 ? 0 : -reach;
-  else if (lc_inputs[object->input].roomy)
+  else if (input->room == LC_ROOM || (input->room == LC_ROOM_IF_UNTOUCHED && is_untouched))
     object->reach = reach, object->floor = object->lo;
 }
 

@@ -102,7 +102,10 @@ static void make_inputs(lc_object *object, lc_shadow *shadow, long lo, long hi)
   enum lc_type each = shadow->tags ? LC_I8 : shadow->type;
   uint64_t key = lc_hash(LC_INPUT, LC_NO_TYPE, lc_case_seed, object->identity);
   int shift = lc_shift_of(each);
-  lc_sample_if_needed(object, lo, hi);
+  /* A negative seed asks for other contents at every point. */
+  uint64_t seed = lc_argument[LC_SAMPLE_SEED] < 0 ? lc_case_seed : (uint64_t)lc_argument[LC_SAMPLE_SEED];
+  if (lc_is_sampled(object))
+    lc_sample(object, lo, hi, (enum lc_data)lc_argument[LC_SAMPLE_KIND], seed);
   for (long at = lo; at < hi; at += 1 << shift)
     shadow->cells[at >> shift] = input(object, key, at, each);
   if (!shadow->tags)

@@ -36,13 +36,6 @@ extern uint64_t lc_case_seed;
 /* Abandons the running kernel at a fault that only some data may lead to, or none. */
 LC_NORETURN void lc_suspect(const char *fault, int site, lc_ptr cell);
 
-/* ---- samples.c ---- */
-
-/* Gives [lo, hi) of an input real contents, if it is sampled. */
-void lc_sample_if_needed(lc_object *object, long lo, long hi);
-
-LC_INLINE int lc_is_sampled(const lc_object *input) { return lc_sampled[input->input] & (input->parent ? 2 : 1); }
-
 /* ---- constants.c ---- */
 
 uint64_t lc_element(__int128 value);
@@ -83,6 +76,7 @@ enum lc_type lc_leaf_type(const lc_leaf *leaf);
 enum lc_type lc_type_at(lc_ptr p);
 extern long lc_births;
 
+LC_INLINE int lc_is_sampled(const lc_object *input) { return lc_sampled[input->input] & (input->parent ? 2 : 1); }
 LC_INLINE lc_shadow *lc_shadow_of(lc_ptr p) { return &lc_shadows[p >> LC_OFFSET_BITS]; }
 
 /* ---- branches.c ---- */

@@ -8,7 +8,10 @@
 #include <string.h>
 
 #define TEXT_BYTES 400
-#define DEEPEST 3
+/* An expression is shown to the first depth, and further while it fits a line. */
+#define LEAST_DEPTH 3
+#define MOST_DEPTH 8
+#define LINE_BYTES 90
 #define MOST_CELL_NAMES 64
 
 enum { UNSEEN, FEEDS_RIGHT, FEEDS_WRONG };
@@ -88,12 +91,13 @@ static void walk(int side, lc_print value, unsigned mark, int (*visit)(const lc_
 
 void lc_trace_right(lc_print value) { walk(LC_TRANSFORMED, value, FEEDS_RIGHT, 0); }
 
+static int rearranges(const lc_term *term) { return lc_keys.real || !lc_is_floating(lc_type_in(term->code)); }
+
 /* Where sums may be rearranged, a partial sum that the reference lacks is weaker evidence than any other value. */
 static long rank(const lc_term *term)
 {
   enum lc_operator op = lc_operator_in(term->code);
-  int rearranges = lc_keys.real || !lc_is_floating(lc_type_in(term->code));
-  return term->order + (rearranges && (op == LC_ADD || op == LC_SUB) ? 1L << 32 : 0);
+  return term->order + (rearranges(term) && (op == LC_ADD || op == LC_SUB) ? 1L << 32 : 0);
 }
 
 static int consider(const lc_term *term)
@@ -172,7 +176,10 @@ static void describe(char *text, int side, lc_print value, int depth, int is_ope
 void lc_record_value(const char *key, int side, lc_print value)
 {
   char text[TEXT_BYTES] = "";
-  describe(text, side, value, DEEPEST, 0);
+  for (int depth = MOST_DEPTH; depth >= LEAST_DEPTH && (!*text || strlen(text) > LINE_BYTES); depth--) {
+    *text = 0;
+    describe(text, side, value, depth, 0);
+  }
   if (strcmp(text, "..."))
     lc_record_text(key, text);
 }
@@ -202,6 +209,7 @@ void lc_record_culprit(void)
     return;
   lc_record_int("culprit_site", lc_site_in(culprit.term->code));
   lc_record_value("culprit", LC_TRANSFORMED, culprit.term->key);
+  lc_record_int("rearranges", rearranges(culprit.term));
   lc_record_cell("fed", culprit.cell);
   nearest = 0;
   walk(LC_REFERENCE, culprit.expected, FEEDS_WRONG, compare_with_culprit);

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use crate::ir::{BinaryOp, ExprKind, Pure};
+use crate::ir::{BinaryOp, Expr, ExprKind, Pure};
 use crate::options::Math;
-use crate::pair::{Interface, Kernel, Pair, Role, Side};
+use crate::pair::{Contents, Input, Interface, Kernel, Pair, Role, Side};
 use crate::parallel;
 use crate::session::Session;
+use crate::verdict::Verdict;
 
-pub fn of(session: &Session, pair: &Pair, engine: &str) -> Vec<String> {
+pub fn of(session: &Session, pair: &Pair, verdict: &Verdict) -> Vec<String> {
     let mut scope = Vec::new();
     if pair.interface.inputs.iter().filter(|input| matches!(input.role, Role::Array { .. })).count() > 1 {
         scope.push("the arrays are taken not to overlap".to_owned());
@@ -19,11 +20,12 @@ pub fn of(session: &Session, pair: &Pair, engine: &str) -> Vec<String> {
     scope.extend(wraps_at_zero(pair).map(|name| {
         format!("{name}=0 is not tried, and the code subtracts from that unsigned size: --assume '{name} >= 0' adds it")
     }));
+    scope.extend(pair.interface.inputs.iter().filter_map(|input| of_input(pair, input, verdict)));
     let pure = taken_as_pure(pair);
     if !pure.is_empty() {
         scope.push(format!("functions with no body are taken as pure: {}", Vec::from_iter(pure).join(", ")));
     }
-    if engine != "races" {
+    if verdict.engine != "races" {
         if let Some(bytes) = pair.transformed.needed_alignment() {
             scope.push(format!("the caller's arrays are taken to start on multiples of {bytes} bytes, or as the others do, except those whose alignment the code tests"));
         }
@@ -39,6 +41,25 @@ pub fn of(session: &Session, pair: &Pair, engine: &str) -> Vec<String> {
         }
     }
     scope
+}
+
+fn of_input(pair: &Pair, input @ Input { name, range, .. }: &Input, verdict: &Verdict) -> Option<String> {
+    let at = pair.interface.inputs.iter().position(|other| other.param == input.param)?;
+    let is_used = |e: &Expr| e.as_var() == Some(pair.transformed.entry().params[at]);
+    if pair.is_scratch(input) && pair.transformed.any_expr(is_used) {
+        return Some(format!("`{name}` is taken to be as long as the program needs; give it an extent to check that"));
+    }
+    match input.contents {
+        _ if !verdict.sampled.contains(name) => None,
+        Contents::Indices if range.is_none() => {
+            Some(format!("`{name}` is taken to hold no negative number; --range {name}=LOW:HIGH changes that"))
+        }
+        Contents::Offsets => {
+            let start = if range.is_some() { "the low end of its --range" } else { "0" };
+            Some(format!("`{name}` is taken to hold offsets, which start at {start} and never fall"))
+        }
+        _ => None,
+    }
 }
 
 /// The unsigned sizes that start at 1 by default, and that only the transformed program subtracts a constant from.

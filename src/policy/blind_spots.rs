@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::confirm::{Difference, Shown, Trials};
+use super::confirm::{Difference, Shown, Trials, may_round};
 use crate::flow::{Flow, Node};
 use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Pure, Stmt, StmtKind, Ty};
 use crate::options::Math;
@@ -13,10 +13,13 @@ use crate::pair::{Kernel, Pair};
 use crate::values;
 use crate::verdict::{Finding, Result, Sizes, Status, Verdict};
 
+/// A sum that is shared out among tables or lanes overflows so many times later.
+const SHARES: [i64; 3] = [1, 8, 32];
+
 /// The first such fault, and what it makes of a verdict that is not `wrong` yet.
 pub fn search(
     pair: &Pair,
-    verdict: &Verdict,
+    verdict: &mut Verdict,
     math: Math,
     trials: &mut Trials,
 ) -> Result<Option<(Status, Finding)>> {
@@ -24,7 +27,7 @@ pub fn search(
     if has_passed && let Some(finding) = lost_guard(pair, math, trials)? {
         return Ok(Some((Status::Wrong, finding)));
     }
-    if let Some(finding) = overflow(pair, math, trials)? {
+    if let Some(finding) = overflow(pair, verdict, math, trials)? {
         return Ok(Some((Status::Wrong, finding)));
     }
     if has_passed && values::leaves_out_sizes(verdict) {
@@ -57,16 +60,29 @@ fn lost_guard(pair: &Pair, math: Math, trials: &mut Trials) -> Result<Option<Fin
 }
 
 /// A sum or a count that the transformed program keeps in fewer bits than the reference keeps any, and that overflows.
-fn overflow(pair: &Pair, math: Math, trials: &mut Trials) -> Result<Option<Finding>> {
+fn overflow(pair: &Pair, verdict: &mut Verdict, math: Math, trials: &mut Trials) -> Result<Option<Finding>> {
     let Some((ty, loc)) = narrowest_sum(pair, &pair.transformed) else { return Ok(None) };
     if narrowest_sum(pair, &pair.reference).is_some_and(|(theirs, _)| theirs.bytes() <= ty.bytes()) {
         return Ok(None);
     }
-    let Shown::Difference(difference) = trials.stretch((1 << (8 * ty.bytes())) + 3, math)? else {
-        return Ok(None);
-    };
-    let message = format!("an output differs at sizes at which a sum in `{}` can overflow", ty.name());
-    Ok(Some(finding(&message, loc, difference)))
+    let (name, mut longest) = (ty.name(), 0);
+    for length in SHARES.map(|parts| parts * ((1 << (8 * ty.bytes())) + 3)) {
+        // Rounding in a sum that is longer than this could pass for a fault.
+        if length > 1 << 17 && may_round(pair, math) {
+            break;
+        }
+        let before = trials.agreed;
+        if let Some(difference) = trials.pile_up(length, math)? {
+            let message = format!("an output differs at sizes at which a sum in `{name}` can overflow");
+            return Ok(Some(finding(&message, loc, difference)));
+        }
+        if trials.agreed > before {
+            longest = length;
+        }
+    }
+    let tried = if longest > 0 { format!("one size of {longest}") } else { "these sizes".to_owned() };
+    verdict.scope.push(format!("the sum at {loc} is kept in `{name}`, and was not tried past {tried}"));
+    Ok(None)
 }
 
 fn at_larger_sizes(

@@ -129,11 +129,12 @@ fn by_values(session: &Session, pair: &Pair, teams: &[Team]) -> Result<Verdict> 
     let only_differs =
         verdict.status == Status::Wrong && verdict.findings.iter().all(|f| f.kind == "different-value");
     if only_differs && !witness.confirms(&mut verdict)? {
-        witness.doubt(&mut verdict)?;
-    } else if verdict.status != Status::Verified {
+        witness.insist(&mut verdict)?;
+    }
+    if verdict.status == Status::Wrong || (verdict.status == Status::Inconclusive && !only_differs) {
         return Ok(verdict);
     }
-    if let Some((status, finding)) = blind_spots::search(pair, &verdict, math, &mut witness.trials)? {
+    if let Some((status, finding)) = blind_spots::search(pair, &mut verdict, math, &mut witness.trials)? {
         super::extend(&mut verdict.sizes, Vec::from_iter(finding.sizes.clone()));
         (verdict.status, verdict.findings) = (status, vec![finding]);
     }

@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use crate::emit::{self, Plain, Style, Tables};
 use crate::flow::Flow;
+use crate::ir::Ty;
 use crate::options::Math;
-use crate::pair::{Pair, Side};
+use crate::pair::{Input, Pair, Role, Side};
 use crate::parallel::Team;
 use crate::run::{self, Builds, Data, Executable, Failure, Optimise, Plan, Tier, Unit};
 use crate::session::Session;
@@ -19,6 +20,14 @@ const HARSH: &[Data] = &[Data::Ties, Data::Huge, Data::Tiny];
 /// These magnify rounding without bound.
 const WILD: &[Data] = &[Data::Wide, Data::Special];
 
+/// The reference stops where C leaves its result undefined, which leaves that run out.
+const TRAPS: &[&str] = &[
+    "-O0",
+    "-fno-wrapv",
+    "-fsanitize=signed-integer-overflow,shift-exponent,float-cast-overflow",
+    "-fsanitize-undefined-trap-on-error",
+];
+
 /// Runs of one pair on real numbers. Nothing is compiled until the first.
 pub struct Trials<'a> {
     session: &'a Session,
@@ -26,6 +35,8 @@ pub struct Trials<'a> {
     /// Those to run parallel code under.
     teams: &'a [Team],
     builds: Builds<'a>,
+    /// For data that is meant to overflow.
+    trapping: Builds<'a>,
     /// How many runs have shown no difference.
     pub agreed: u64,
     /// The sizes that the user has asked for take long, so each kind of data gets one run.
@@ -61,7 +72,16 @@ struct Stage<'a> {
     seeds: Range<i64>,
     /// All the cells of an input hold one value.
     flat: bool,
+    /// The data is meant to overflow. That counts as a difference in the transformed program, and is no fair run if
+    /// it happens to an integer of the reference.
+    extreme: bool,
     effort: f64,
+}
+
+impl<'a> Stage<'a> {
+    fn new(kinds: &'a [Data], seeds: Range<i64>, effort: f64) -> Stage<'a> {
+        Stage { kinds, seeds, flat: false, extreme: false, effort }
+    }
 }
 
 impl<'a> Trials<'a> {
@@ -70,7 +90,8 @@ impl<'a> Trials<'a> {
             session,
             pair,
             teams,
-            builds: Builds::new(|tier| build(session, pair, tier)),
+            builds: Builds::new(|tier| build(session, pair, tier, false)),
+            trapping: Builds::new(|tier| build(session, pair, tier, true)),
             agreed: 0,
             are_long: false,
         }
@@ -82,7 +103,7 @@ impl<'a> Trials<'a> {
         let at_sizes = at_sizes.as_ref().unwrap_or(pair);
         let wild = if math == Math::Real { &[] } else { WILD };
         let (tame, others) = ([PLAIN, HARSH].concat(), [HARSH, wild].concat());
-        let stage = |kinds, seeds, effort| Stage { kinds, seeds, flat: false, effort };
+        let stage = Stage::new;
         let mut shown = self.run(at_sizes, stage(PLAIN, 0..1, 1.0), math)?;
         let stages = match self.are_long {
             true => vec![(at_sizes, stage(&others, 0..1, 1.0))],
@@ -103,53 +124,68 @@ impl<'a> Trials<'a> {
 
     /// Whether one run on each plain kind of data at `sizes` is quick, and shows nothing.
     pub fn agree_at_a_glance(&mut self, sizes: &Sizes, math: Math) -> Result<bool> {
-        let stage = Stage { kinds: PLAIN, seeds: 0..1, flat: false, effort: 1.0 };
+        let stage = Stage::new(PLAIN, 0..1, 1.0);
         let (before, plan) = (self.agreed, Plan { long_runs: false, ..self.plan(&stage, math) });
-        let shown = self.follow(&self.pair.at(sizes), &plan)?;
+        let shown = self.follow(&self.pair.at(sizes), &plan, false)?;
         Ok(matches!(shown, Shown::Nothing) && self.agreed > before)
     }
 
     /// Runs the whole sweep of sizes once.
     pub fn sweep(&mut self, math: Math) -> Result<Shown> {
-        let kinds = &[Data::Mixed, Data::Positive];
-        self.run(self.pair, Stage { kinds, seeds: 0..1, flat: false, effort: 1.0 }, math)
+        self.run(self.pair, Stage::new(&[Data::Mixed, Data::Positive], 0..1, 1.0), math)
     }
 
-    /// Runs each size that is not fixed at `length`, if that is affordable, on data that makes sums and counts grow.
-    pub fn stretch(&mut self, length: i64, math: Math) -> Result<Shown> {
-        let stage = Stage { kinds: &[Data::Huge, Data::Positive], seeds: 0..1, flat: true, effort: 0.3 };
+    /// Runs small sizes on the values at which comparisons turn, rounding ties, and numbers overflow.
+    pub fn corners(&mut self, math: Math) -> Result<Option<Difference>> {
+        let kinds = &[Data::Constants, Data::Fractions, Data::Limits, Data::Huge];
+        Ok(self.run(self.pair, Stage { extreme: true, ..Stage::new(kinds, 0..4, 0.02) }, math)?.difference())
+    }
+
+    /// Runs each size that is not fixed at `length`, on data that makes sums and counts grow.
+    pub fn pile_up(&mut self, length: i64, math: Math) -> Result<Option<Difference>> {
+        let stage = Stage::new(&[Data::Limits, Data::Positive], 0..2, 0.1);
+        self.stretch(length, Stage { flat: true, extreme: true, ..stage }, math)
+    }
+
+    /// Runs each size that is not fixed at `length` on random data, for a fault that few values show.
+    pub fn at_length(&mut self, length: i64, math: Math) -> Result<Option<Difference>> {
+        let stage = Stage::new(&[Data::Mixed, Data::Huge], 0..1, 0.1);
+        self.stretch(length, Stage { extreme: true, ..stage }, math)
+    }
+
+    /// It leaves out what is not affordable.
+    fn stretch(&mut self, length: i64, stage: Stage, math: Math) -> Result<Option<Difference>> {
         for request in run::stretched(&self.pair.interface, length) {
             let mut pair = self.pair.clone();
             pair.interface.requests = vec![request];
-            match self.run(&pair, stage.clone(), math)? {
-                Shown::Difference(difference) if !difference.small => {
-                    return Ok(Shown::Difference(difference));
-                }
-                _ => {}
+            if let Some(difference) = self.run(&pair, stage.clone(), math)?.difference()
+                && (math == Math::Strict || !difference.small)
+            {
+                return Ok(Some(difference));
             }
         }
-        Ok(Shown::Nothing)
+        Ok(None)
     }
 
     fn run(&mut self, pair: &Pair, stage: Stage, math: Math) -> Result<Shown> {
-        self.follow(pair, &self.plan(&stage, math))
+        self.follow(pair, &self.plan(&stage, math), stage.extreme)
     }
 
     fn plan(&self, stage: &Stage, math: Math) -> Plan {
-        let Stage { kinds, seeds, flat, effort } = stage.clone();
+        let Stage { kinds, seeds, flat, extreme, effort } = stage.clone();
         let mut variants = Vec::new();
         for (seed, &kind) in seeds.flat_map(|seed| kinds.iter().map(move |kind| (seed, kind))) {
-            let own = [kind as i64, flat.into(), seed, (math == Math::Real).into()];
+            let own = [kind as i64, flat.into(), seed, (math == Math::Real).into(), extreme.into()];
             variants.extend(self.teams.iter().map(|team| team.with(&own)));
         }
-        Plan { variants, effort, long_runs: !flat }
+        Plan { variants, effort, long_runs: !extreme }
     }
 
-    fn follow(&mut self, pair: &Pair, plan: &Plan) -> Result<Shown> {
+    fn follow(&mut self, pair: &Pair, plan: &Plan, traps: bool) -> Result<Shown> {
         if plan.variants.is_empty() {
             return Ok(Shown::Nothing);
         }
-        match run::sweep(self.session, pair, plan, &mut self.builds) {
+        match run::sweep(self.session, pair, plan, if traps { &mut self.trapping } else { &mut self.builds }) {
             Ok(sweep) => {
                 self.agreed += sweep.operations;
                 self.are_long |= sweep.ran_long;
@@ -162,7 +198,18 @@ impl<'a> Trials<'a> {
     }
 }
 
-fn build(session: &Session, pair: &Pair, tier: Tier) -> Result<Executable> {
+/// Whether the two may differ by rounding, and be right all the same.
+pub fn may_round(pair: &Pair, math: Math) -> bool {
+    math == Math::Real && Side::BOTH.iter().any(|&side| pair.kernel(side).any_expr(|e| e.ty.is_floating()))
+}
+
+impl Shown {
+    fn difference(self) -> Option<Difference> {
+        if let Shown::Difference(difference) = self { Some(difference) } else { None }
+    }
+}
+
+fn build(session: &Session, pair: &Pair, tier: Tier, traps: bool) -> Result<Executable> {
     let mut tables = Tables::default();
     let mut units = Vec::new();
     for side in Side::BOTH {
@@ -170,6 +217,7 @@ fn build(session: &Session, pair: &Pair, tier: Tier) -> Result<Executable> {
         let style = Style { metered: true, ..Style::default() };
         let text = emit::kernel(pair, side, &flow, style, &mut tables, &mut Plain)?;
         let optimise = match tier {
+            _ if traps && side == Side::Reference => Optimise::Flags(TRAPS),
             Tier::Quick => Optimise::No,
             Tier::Tuned => Optimise::Flags(&["-O2", "-fwrapv", "-DLC_INLINE_ACCESSES"]),
         };
@@ -190,10 +238,10 @@ fn shown(pair: &Pair, failure: &Failure) -> Shown {
         };
     }
     let (team, own) = Team::split(&failure.case.arguments);
-    let data = if own[1] != 0 {
-        "arrays that each repeat one value"
-    } else {
-        Data::ALL[own[0] as usize].description()
+    let data = match Data::ALL[own[0] as usize] {
+        _ if own[1] != 0 => "arrays that each repeat one value",
+        Data::Negative if pair.interface.inputs.iter().all(has_no_sign) => Data::Mixed.description(),
+        kind => kind.description(),
     };
     let team = if team == Team::NONE { String::new() } else { format!(" with {team}") };
     let placed = record.placement().map_or(String::new(), |placement| format!(", {placement}"));
@@ -207,4 +255,9 @@ fn shown(pair: &Pair, failure: &Failure) -> Shown {
         tiny: record.int("tiny") != 0,
         special: record.int("special") != 0,
     })
+}
+
+fn has_no_sign(input: &Input) -> bool {
+    let is_unsigned = |ty: Ty| ty.is_integer() && !ty.is_signed();
+    matches!(input.role, Role::Size { .. }) || input.ty.dimensions().1.scalar().is_some_and(is_unsigned)
 }

@@ -65,7 +65,8 @@ fn one(session: &Session, pair: &Pair, decide: Decide) -> Result<Verdict> {
         (verdict.status, verdict.findings) = (Status::Inconclusive, pair.doubts.clone());
     }
     if verdict.status == Status::Verified {
-        extend(&mut verdict.scope, assumptions::of(session, pair, verdict.engine));
+        let assumptions = assumptions::of(session, pair, &verdict);
+        extend(&mut verdict.scope, assumptions);
     }
     Ok(verdict)
 }

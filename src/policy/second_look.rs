@@ -10,7 +10,7 @@ use super::witness::optional;
 use crate::emit;
 use crate::flow::{Flow, Origin, accesses};
 use crate::ir::{BinaryOp, CompareOp, Expr, ExprKind, Stmt, StmtKind, Ty, VarId, walk};
-use crate::pair::Pair;
+use crate::pair::{Pair, Room};
 use crate::session::Session;
 use crate::verdict::{Evidence, Result, Status, Verdict};
 
@@ -33,14 +33,12 @@ pub fn decide(session: &Session, pair: &Pair, decide: Decide) -> Result<Verdict>
             Status::Wrong,
             format!("at these sizes the rows of an array overlap; --assume '{assumption}' rules that out"),
         )
-    } else if let Evidence::Beyond(array) = &finding.evidence
-        && !pair.interface.roomy
-        && is_guarded(pair, array)
+    } else if let Evidence::Beyond { array, is_untouched } = &finding.evidence
+        && let Some((room, cause)) = excuse(pair, array, *is_untouched && !point.contains(&0))
+        && pair.interface.room < room
     {
-        narrower.interface.roomy = true;
-        let advice = format!(
-            "a guard keeps the reference from `{array}` here, so the caller's array may well be longer"
-        );
+        narrower.interface.room = room;
+        let advice = format!("{cause} the reference from `{array}` here, so the caller's array may well be longer");
         finding.message = format!(
             "the program touches a cell of `{array}` that the reference does not, and that may not exist"
         );
@@ -94,6 +92,14 @@ fn rows_apart(pair: &Pair) -> Vec<Expr> {
     conditions
         .retain(|condition| bounds.values().all(|length| condition.operands()[0].unconverted() != length));
     conditions
+}
+
+/// Why the reference may fall short of the end of an array, and the room that this calls for.
+fn excuse(pair: &Pair, array: &str, is_untouched: bool) -> Option<(Room, &'static str)> {
+    match is_guarded(pair, array) {
+        true => Some((Room::All, "a guard keeps")),
+        false => is_untouched.then_some((Room::IfUntouched, "only the sizes keep")),
+    }
 }
 
 /// Whether the reference touches the input only in the arms of `if`s.

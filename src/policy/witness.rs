@@ -1,12 +1,17 @@
 //! An engine's finding in; what runs on real numbers make of it, out: a witness and its cause, or a doubt.
 
-use super::confirm::{Difference, Shown, Trials};
+use super::confirm::{Difference, Shown, Trials, may_round};
+use crate::ir::ExprKind;
 use crate::options::Math;
-use crate::pair::Pair;
+use crate::pair::{Kernel, Pair};
 use crate::parallel::Team;
 use crate::session::Session;
 use crate::verdict::{Evidence, Result, Status, Stop, Verdict};
 use crate::{order, values};
+
+/// Sizes past which a count overflows 8 or 16 bits, and a sum of products of bytes overflows 32.
+const LENGTHS: [i64; 3] = [600, 70_000, 1 << 20];
+const RANDOM_LENGTH: i64 = 1 << 19;
 
 /// One pair, and the teams to run it under.
 pub struct Witness<'a> {
@@ -36,8 +41,29 @@ impl<'a> Witness<'a> {
         Ok(true)
     }
 
-    /// Makes a difference in form, which no run has borne out, the doubt that it is.
-    pub fn doubt(&self, verdict: &mut Verdict) -> Result<()> {
+    /// For a difference in form that ordinary data has not borne out: tries rarer data, and else makes it a doubt.
+    pub fn insist(&mut self, verdict: &mut Verdict) -> Result<()> {
+        let math = self.session.options.math;
+        let mut found = self.trials.corners(math)?;
+        if may_round(self.pair, math) {
+            return self.doubt(verdict, found);
+        }
+        for length in LENGTHS {
+            if found.is_none() {
+                found = self.trials.pile_up(length, math)?;
+            }
+        }
+        if found.is_none() {
+            found = self.trials.at_length(RANDOM_LENGTH, math)?;
+        }
+        match found {
+            Some(difference) => self.attach(difference, verdict),
+            None => self.doubt(verdict, None),
+        }
+    }
+
+    /// `suspect` is a difference that rounding or overflow may explain.
+    fn doubt(&self, verdict: &mut Verdict, suspect: Option<Difference>) -> Result<()> {
         let is_real = self.equal_over_the_reals(verdict)?;
         verdict.status = Status::Inconclusive;
         let Some(finding) = verdict.findings.first_mut() else { return Ok(()) };
@@ -46,8 +72,14 @@ impl<'a> Witness<'a> {
         }
         let message = "the programs compute in different ways, which were shown neither equal nor unequal";
         finding.notes.insert(0, std::mem::replace(&mut finding.message, message.to_owned()));
+        if let Some(Difference { note, sizes, .. }) = suspect {
+            finding.sizes = Some(sizes);
+            let cause = "rounding or overflow can cause that, so --math real does not call it wrong, but it may well be";
+            finding.notes.extend([note, cause.to_owned()]);
+            return Ok(());
+        }
         let runs = self.trials.agreed;
-        finding.notes.push(format!("the outputs agreed in all {runs} runs on sample data"));
+        finding.notes.push(format!("the outputs agreed in all {runs} runs on sample data, but a rare value may part them"));
         finding.notes.extend(
             self.trials
                 .are_long
@@ -56,7 +88,7 @@ impl<'a> Witness<'a> {
         finding.notes.push(match is_real {
             true => "they are equal as real numbers: --math real verifies them".to_owned(),
             false => {
-                "if you trust the rewriting here, make it in the reference too, and check the rest".to_owned()
+                "if you can prove the rewriting here, make it in the reference too, and check the rest".to_owned()
             }
         });
         Ok(())
@@ -82,6 +114,8 @@ impl<'a> Witness<'a> {
         if is_real {
             let message = if difference.special {
                 "the program reassociates or simplifies arithmetic, which signed zeros, infinities or NaNs show"
+            } else if fuses(&self.pair.reference) != fuses(&self.pair.transformed) {
+                "the program fuses or reassociates floating-point operations, so it rounds differently"
             } else {
                 "the program reassociates floating-point arithmetic, so it rounds differently"
             };
@@ -89,9 +123,10 @@ impl<'a> Witness<'a> {
             finding.notes.push("the two are equal as real numbers; --math real accepts that".to_owned());
             finding.kind = "reassociation";
         } else if is_rounding {
-            finding.notes.push(
-                "no run differed by more than rounding, or a signed zero, infinity or NaN; --math real ignores those".to_owned(),
-            );
+            finding.notes.push(match difference.special {
+                true => "the runs differed only in signed zeros, infinities or NaNs".to_owned(),
+                false => "no run differed by more than rounding, which --math real ignores".to_owned(),
+            });
         }
         Ok(())
     }
@@ -104,10 +139,11 @@ impl<'a> Witness<'a> {
         }
         let (session, pair) = (self.session, &self.pair.at(sizes));
         let again = match verdict.engine {
-            "order" => order::check(session, pair),
-            _ => values::check(session, pair, session.options.math, self.teams),
+            _ if sizes.0.iter().any(|&(_, size)| size >= LENGTHS[1]) => None,
+            "order" => optional(order::check(session, pair))?,
+            _ => optional(values::check(session, pair, session.options.math, self.teams))?,
         };
-        match optional(again)?.filter(|again| again.status == Status::Wrong) {
+        match again.filter(|again| again.status == Status::Wrong) {
             Some(again) => verdict.findings = again.findings,
             None => verdict.findings[0].sizes = Some(sizes.clone()),
         }
@@ -124,6 +160,10 @@ impl<'a> Witness<'a> {
             values::check(self.session, &including_failure(self.pair, failed), Math::Real, self.teams);
         Ok(optional(verdict)?.is_some_and(|verdict| verdict.status == Status::Verified))
     }
+}
+
+fn fuses(kernel: &Kernel) -> bool {
+    kernel.any_expr(|e| matches!(&e.kind, ExprKind::Apply(pure, _) if matches!(pure.name(), "fma" | "fmaf" | "fmal")))
 }
 
 /// The pair with the sizes at which `verdict` failed as its first request. Sweeps differ in what they can afford,

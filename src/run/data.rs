@@ -11,13 +11,17 @@ pub enum Data {
     Tiny,
     Wide,
     Special,
+    Constants,
+    Fractions,
+    Runs,
+    Limits,
 }
 
 impl Data {
     /// Each one's position is its number.
-    pub const ALL: [Data; 8] = {
+    pub const ALL: [Data; 12] = {
         use Data::*;
-        [Mixed, Positive, Negative, Ties, Huge, Tiny, Wide, Special]
+        [Mixed, Positive, Negative, Ties, Huge, Tiny, Wide, Special, Constants, Fractions, Runs, Limits]
     };
 
     pub fn description(self) -> &'static str {
@@ -30,6 +34,10 @@ impl Data {
             Data::Tiny => "tiny numbers",
             Data::Wide => "numbers of very different magnitudes",
             Data::Special => "data with zeros, infinities and NaNs",
+            Data::Constants => "data at and next to the constants of the code",
+            Data::Fractions => "multiples of powers of two, where rounding meets ties",
+            Data::Runs => "long runs of one value",
+            Data::Limits => "integers at the limits of their types",
         }
     }
 }

@@ -78,18 +78,24 @@ fn out_of_bounds(record: &Record) -> Finding {
     let (array, first, end) = (record.text("array"), record.int("first"), record.int("end"));
     let finding = Finding::new("out-of-bounds", format!("an access is out of the bounds of `{array}`"));
     if record.int("open") == 0 {
-        let extents: String = record.ints("extents").iter().map(|extent| format!("[{extent}]")).collect();
-        return finding.note(format!("at these sizes the object is {array}{extents}"));
+        let extents: Vec<_> = record.ints("extents").iter().map(i64::to_string).collect();
+        return finding.note(match extents.join(" by ").as_str() {
+            "" | "1" => format!("`{array}` has one element here"),
+            extents => format!("`{array}` has {extents} elements here"),
+        });
     }
     let touched = if first < end {
         format!("only its elements {first} to {}", end - 1)
     } else {
         "none of it".to_owned()
     };
-    let evidence = if record.int("past") != 0 { Evidence::Beyond(array.to_owned()) } else { Evidence::None };
+    let evidence = match record.int("past") {
+        0 => Evidence::None,
+        _ => Evidence::Beyond { array: array.to_owned(), is_untouched: first >= end },
+    };
     Finding { evidence, ..finding }
         .note(format!("the reference touches {touched}"))
-        .note(format!("if the caller's array is longer than that, give `{array}` an extent in the reference"))
+        .note(format!("if the caller's array is longer than that, give it an extent in the reference: `{array}[LENGTH]` for `*{array}`"))
 }
 
 fn misaligned(record: &Record) -> Finding {

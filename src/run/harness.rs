@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 
+use super::landmarks;
 use crate::emit::{self, Plain, Printer, Style, Tables, c_type};
 use crate::flow::{Flow, Origin, accesses};
 use crate::ir::{Expr, ExprKind, VarId};
-use crate::pair::{Input, Pair, Role, Side};
+use crate::pair::{Input, Pair, Role, Room, Side};
 use crate::verdict::{Finding, Result};
 
 /// Defines what `core.h` says that the harness does, and all that `tables` holds, so it is made after the
@@ -24,7 +25,7 @@ pub fn harness(pair: &Pair, printed: &[Side], tables: &mut Tables) -> Result<Str
         Side::BOTH.iter().filter(|side| !printed.contains(side)).map(|side| side.prefix()).collect();
     let values = json!({
         "inputs": inputs, "sizes": sizes, "helpers": helpers, "absent": absent, "elastic": flow.is_steered_by_data(),
-        "roomy": pair.interface.roomy, "definitions": tables.definitions(), "branches": tables.branches.len(),
+        "constants": landmarks::thresholds(pair), "definitions": tables.definitions(), "branches": tables.branches.len(),
     });
     Ok(emit::render(include_str!("../../templates/harness.c"), values))
 }
@@ -57,6 +58,8 @@ fn describe(pair: &Pair, out: &mut Printer, input: &Input) -> Result<Value> {
         "role": role,
         "output": u8::from(input.role == Role::Array { output: true }),
         "open": u8::from(dimensions.first() == Some(&None)),
+        "room": if pair.is_scratch(input) { Room::All } else { pair.interface.room } as u8,
+        "contents": input.contents as u8,
         "single": u8::from(dimensions == [None] && is_one_element(pair, input)),
         "widest_access": widest_access(pair, out.flow, input),
         "extents": extents,

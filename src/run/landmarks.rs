@@ -1,9 +1,10 @@
-//! A pair in; the numbers in its code near which a size may matter, out.
+//! A pair in; the numbers in its code near which a size or a datum may matter, out.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::ir::{BinaryOp, Expr, ExprKind, Stmt, StmtKind, VarId};
+use crate::flow::Flow;
+use crate::ir::{BinaryOp, Expr, ExprKind, Stmt, StmtKind, UnaryOp, VarId};
 use crate::pair::{Kernel, Pair, Role};
 
 /// No candidate has a larger size.
@@ -26,6 +27,30 @@ pub fn constants(pair: &Pair) -> BTreeSet<i64> {
     }
     all.retain(|constant| (4..=LARGEST / 2).contains(constant));
     all
+}
+
+/// The constants that data may be compared with, as C literals.
+pub fn thresholds(pair: &Pair) -> BTreeSet<String> {
+    let mut found = Vec::new();
+    for kernel in [&pair.transformed, &pair.reference] {
+        let flow = Flow::new(kernel, &pair.interface);
+        kernel.walk(&mut |stmt| {
+            if let StmtKind::Assign(_, value) = &stmt.kind {
+                found.extend(constant(value));
+            }
+            stmt.walk_exprs(&mut |e| {
+                let compares = matches!(
+                    e.kind,
+                    ExprKind::Compare(..) | ExprKind::Binary(BinaryOp::Min | BinaryOp::Max, ..) | ExprKind::Apply(..)
+                );
+                let constants: Vec<_> = e.operands().into_iter().filter_map(constant).collect();
+                if compares && !constants.is_empty() && flow.is_data(e) {
+                    found.extend(constants);
+                }
+            });
+        });
+    }
+    found.into_iter().map(|value| format!("{value:e}")).collect()
 }
 
 /// The few constants that are most likely to be tile sizes.
@@ -93,6 +118,16 @@ pub fn literals(expr: &Expr) -> Vec<i64> {
             literals(from).into_iter().chain([wraps_at]).collect()
         }
         _ => expr.operands().into_iter().flat_map(literals).collect(),
+    }
+}
+
+fn constant(expr: &Expr) -> Option<f64> {
+    match &expr.kind {
+        ExprKind::Int(value) => Some(*value as f64),
+        ExprKind::Float(literal) => Some(literal.value()).filter(|value| value.is_finite()),
+        ExprKind::Convert(operand) => constant(operand),
+        ExprKind::Unary(UnaryOp::Neg, operand) => constant(operand).map(|value| -value),
+        _ => None,
     }
 }
 

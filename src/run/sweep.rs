@@ -3,7 +3,7 @@
 //! The budget counts work and not time, and each round of points is chosen from the rounds before it alone, so
 //! the sizes that are checked depend neither on the machine nor on the number of jobs.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::points::Space;
 use super::{Builds, Case, Ending, Executable, Outcome, Point, Record, Runner, Tier, UNCAPPED, fault};
@@ -127,9 +127,9 @@ pub fn sweep(session: &Session, pair: &Pair, plan: &Plan, builds: &mut Builds) -
             return Err(no_sizes(sweeper.sweep.skip, space.is_fixed()));
         }
     }
-    let unreached =
-        executable.branches.iter().enumerate().filter(|(branch, _)| !sweeper.reached.contains(branch));
-    sweeper.sweep.unreached = unreached.map(|(_, loc)| loc.clone()).collect();
+    // The lanes of a vector, and the copies of an inlined helper, are one piece of the user's code.
+    let mut seen: HashSet<_> = sweeper.reached.iter().filter_map(|&at| executable.branches.get(at)).collect();
+    sweeper.sweep.unreached = executable.branches.iter().filter(|&loc| seen.insert(loc)).cloned().collect();
     Ok(sweeper.sweep)
 }
 

@@ -3,7 +3,7 @@
 //! A run follows one path through such conditions, and shows that the outputs agree for all data that takes it. So
 //! every such condition must go both ways somewhere in the sweep, or the code behind it is unchecked.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use super::arms::{assigned, written};
 use super::classes::Classes;
@@ -20,7 +20,6 @@ use crate::verdict::Finding;
 pub struct Conditions {
     all: Vec<Condition>,
     numbers: HashMap<(Side, Loc, Expr), usize>,
-    thresholds: BTreeSet<String>,
 }
 
 struct Condition {
@@ -58,11 +57,6 @@ impl Conditions {
         self.numbers.get(&(side, test.loc.clone(), test.clone())).copied()
     }
 
-    /// As C literals.
-    pub fn thresholds(&self) -> &BTreeSet<String> {
-        &self.thresholds
-    }
-
     /// The first condition that was reached and only ever went one way, though it might go the other.
     pub fn unexplored(&self, pair: &Pair, sweep: &Sweep) -> Option<Finding> {
         let mut outcomes = vec![0; self.all.len()];
@@ -95,7 +89,6 @@ impl Conditions {
             ExprKind::Binary(op, a, b) if let Some(order) = op.picks_by() => (order, &**a, (**b).clone()),
             _ => (CompareOp::Ne, test, Expr::long(0, &test.loc)),
         };
-        self.thresholds.extend([a, &b].into_iter().filter_map(constant).map(|value| format!("{value:e}")));
         let on_input =
             |cell, op, bound| Some((input_read(classes, cell)?, op, of_sizes(pair, classes, bound)?));
         let on_input = on_input(a, op, &b).or_else(|| on_input(&b, op.mirrored(), a));
@@ -153,16 +146,6 @@ fn tests(stmt: &Stmt) -> Vec<&Expr> {
     });
     found.extend(tested.into_iter().filter(|test| !test.is_boolean()));
     found
-}
-
-fn constant(expr: &Expr) -> Option<f64> {
-    match &expr.kind {
-        ExprKind::Int(value) => Some(*value as f64),
-        ExprKind::Float(literal) => Some(literal.value()).filter(|value| value.is_finite()),
-        ExprKind::Convert(operand) => constant(operand),
-        ExprKind::Unary(UnaryOp::Neg, operand) => constant(operand).map(|value| -value),
-        _ => None,
-    }
 }
 
 /// The only value that a register is ever given.

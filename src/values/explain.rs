@@ -12,9 +12,9 @@ use crate::verdict::{Evidence, Finding, Status, Verdict, WrongCells};
 /// The kind of finding that only a run on real numbers can make certain.
 const UNCONFIRMED: &str = "different-value";
 
-pub fn verdict(pair: &Pair, sweep: &Sweep, math: Math) -> Verdict {
+pub fn verdict(pair: &Pair, sweep: &Sweep) -> Verdict {
     let mut verdict =
-        sweep.verdict(pair, "values", &mut |failure, record| Report { failure, record }.finding(math));
+        sweep.verdict(pair, "values", &mut |failure, record| Report { failure, record }.finding());
     // A run on real numbers names the team under which it confirms a finding.
     if let (Some(failure), Some(finding)) = (&sweep.failure, verdict.findings.first_mut())
         && let (team, _) = Team::split(&failure.case.arguments)
@@ -46,10 +46,10 @@ struct Report<'a> {
 }
 
 impl Report<'_> {
-    fn finding(&self, math: Math) -> Option<(Status, Finding)> {
+    fn finding(&self) -> Option<(Status, Finding)> {
         let cell = self.record.text("cell");
         let (status, finding) = match self.record.kind() {
-            "differs" => (Status::Wrong, self.difference(math)),
+            "differs" => (Status::Wrong, self.difference()),
             "unset" => {
                 let message = format!("the output {cell} is computed from uninitialised memory");
                 (
@@ -119,7 +119,7 @@ impl Report<'_> {
         Some((status, finding))
     }
 
-    fn difference(&self, math: Math) -> Finding {
+    fn difference(&self) -> Finding {
         let record = self.record;
         let cell = record.text("cell");
         let mut finding = if record.has("culprit_site") {
@@ -134,11 +134,9 @@ impl Report<'_> {
             let finding =
                 self.at(Finding::new(UNCONFIRMED, message), "culprit_site", &computes("culprit", "this"));
             let finding = self.at(finding, "nearest_site", &computes("nearest", "the reference"));
-            match math {
-                Math::Strict => finding,
-                Math::Real => finding.note(
-                    "over the reals a value on the way may differ harmlessly, so the fault may lie elsewhere",
-                ),
+            match record.int("rearranges") {
+                0 => finding,
+                _ => finding.note("this is the first such value; it may differ harmlessly, and the fault lie after it"),
             }
         } else if record.int("traced") != 0 && record.int("site") == 0 && record.int("expected_site") != 0 {
             let finding = Finding::new(UNCONFIRMED, format!("the output {cell} is never written"));
@@ -183,12 +181,14 @@ impl Report<'_> {
         for record in self.failure.records.iter().filter(|record| record.kind() == "cells") {
             let (array, count) = (record.text("array"), record.int("count"));
             let (first, second, last) = (record.text("first"), record.text("second"), record.text("last"));
-            let summary = match count {
-                1 => format!("1 cell of {array} differs: {first}"),
-                2 => format!("2 cells of {array} differ: {first}, {second}"),
-                3 => format!("3 cells of {array} differ: {first}, {second}, {last}"),
-                _ => format!("{count} cells of {array} differ: {first}, {second}, ..., {last}"),
+            let listed = match count {
+                1 => first.to_owned(),
+                2 => format!("{first}, {second}"),
+                3 => format!("{first}, {second}, {last}"),
+                _ => format!("{first}, {second}, ..., {last}"),
             };
+            let plural = if count == 1 { "" } else { "s" };
+            let summary = format!("the expressions differ in {count} cell{plural} of {array}: {listed}");
             let cells = BTreeSet::from_iter(record.ints("cells").into_iter().filter(|&cell| cell >= 0));
             let (array, extents) = (array.to_owned(), record.ints("extents"));
             finding = finding.note(&summary);

@@ -52,7 +52,7 @@ pub fn check(session: &Session, pair: &Pair, math: Math, teams: &[Team]) -> Resu
     jumps::nest(&mut pair.transformed, &pair.interface);
     let analysis = Analysis::of(session, &pair, math)?;
     let (sweep, scope) = sweep(session, &analysis, teams)?;
-    let mut verdict = explain::verdict(&pair, &sweep, math);
+    let mut verdict = explain::verdict(&pair, &sweep);
     verdict.sampled = analysis.sampled.names(&pair.interface);
     if verdict.status == Status::Verified {
         verdict.scope.extend(explain::scope(&pair, math).into_iter().chain(scope));
@@ -64,7 +64,7 @@ pub fn check(session: &Session, pair: &Pair, math: Math, teams: &[Team]) -> Resu
 }
 
 fn sweep(session: &Session, analysis: &Analysis, teams: &[Team]) -> Result<(Sweep, Vec<String>)> {
-    let variants = analysis.sampled.variants(teams, !analysis.conditions.thresholds().is_empty());
+    let variants = analysis.sampled.variants(teams, analysis.conditions.len() > 0);
     // Every variant gets the whole budget, so with many the largest sizes give way.
     let effort = (2.0 / variants.len() as f64).clamp(0.05, 1.0);
     let plan = Plan { variants, effort, ..Plan::default() };
@@ -98,7 +98,6 @@ fn constants(analysis: &Analysis, side: Side, tier: Tier) -> String {
         "tuned": u8::from(tier == Tier::Tuned),
         "sampled": analysis.sampled.flags(),
         "conditions": analysis.conditions.len(),
-        "thresholds": analysis.conditions.thresholds(),
     });
     emit::render(include_str!("../../templates/values.c"), values)
 }

@@ -2,10 +2,7 @@
 
 use crate::pair::Interface;
 use crate::parallel::Team;
-use crate::run::Data;
-
-/// As a kind of data, the constants that conditions mention.
-const THRESHOLDS: i64 = Data::ALL.len() as i64;
+use crate::run::Data::*;
 
 /// The seed that gives other samples at every point. Those of seed 0 come first, because a run on real numbers has
 /// them too, and so can confirm what they show.
@@ -38,15 +35,14 @@ impl Sampled {
     }
 
     /// The arguments for each run of a point: every team, and every kind of sample.
-    pub fn variants(&self, teams: &[Team], has_thresholds: bool) -> Vec<Vec<i64>> {
-        let mut samples = vec![[Data::Mixed as i64, 0]];
+    pub fn variants(&self, teams: &[Team], has_conditions: bool) -> Vec<Vec<i64>> {
+        let mut samples = vec![[Mixed as i64, 0]];
         if !self.is_empty() {
-            let again = [Data::Mixed, Data::Ties, Data::Huge, Data::Tiny, Data::Wide];
-            samples.extend(Data::ALL[1..].iter().map(|&kind| [kind as i64, 0]));
-            samples.extend(again.map(|kind| [kind as i64, FRESH]));
+            samples.extend([Positive, Negative, Ties, Huge, Tiny, Wide, Special].map(|kind| [kind as i64, 0]));
+            samples.extend([Mixed, Ties, Huge, Tiny, Wide].map(|kind| [kind as i64, FRESH]));
         }
-        if has_thresholds {
-            samples.extend([[THRESHOLDS, 0], [THRESHOLDS, FRESH]]);
+        if has_conditions {
+            samples.extend([[Constants as i64, 0], [Constants as i64, FRESH], [Runs as i64, 0]]);
         }
         let variant = |at: usize| teams[at % teams.len()].with(&samples[at % samples.len()]);
         (0..samples.len().max(teams.len())).map(variant).collect()

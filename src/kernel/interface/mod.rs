@@ -2,9 +2,10 @@
 //!
 //! An integer is a size if it steers either program, and data otherwise. `fields` makes inputs of the fields of
 //! a struct, `least` finds where the sweep of a size starts, `infer` finds the sizes that only a specification names,
-//! and `options` applies what the user says.
+//! `indices` tells index arrays from other data, and `options` applies what the user says.
 
 mod fields;
+mod indices;
 pub mod infer;
 mod least;
 pub mod options;
@@ -16,7 +17,7 @@ use super::writes::written_inputs;
 use crate::flow::{Flow, Node};
 use crate::ir::{CompareOp, Expr, StmtKind, Ty, Type, Uses, VarId, edit};
 use crate::options::Options;
-use crate::pair::{Input, Pair, Role};
+use crate::pair::{Contents, Input, Pair, Role};
 use crate::verdict::{Finding, Result};
 use least::Least;
 
@@ -40,6 +41,7 @@ pub fn describe(
         pair.interface.inputs.push(input);
     }
     find_sizes(options, pair, &ports);
+    indices::find(pair);
     Ok(())
 }
 
@@ -73,7 +75,7 @@ fn input(port: &Port, param: VarId, [ours, theirs]: [Option<Type>; 2]) -> Result
         (Type::Pointer(target), Passing::Value) => (Type::Array(target, None), array),
         (ty, _) => (ty, array),
     };
-    Ok(Input { name: port.name.clone(), role, ty, range: None, param, loc: port.loc.clone() })
+    Ok(Input { name: port.name.clone(), role, ty, range: None, contents: Contents::Any, param, loc: port.loc.clone() })
 }
 
 fn check_extents(input: &mut Input, params: &[VarId]) -> Result<()> {

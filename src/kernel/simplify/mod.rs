@@ -3,6 +3,7 @@
 //! So code that is affine but spread over functions becomes affine, and a statement reads the same with and without
 //! its helpers. Each function is simplified before its callers are.
 
+mod fills;
 mod formula;
 mod inline;
 mod lifetimes;
@@ -37,6 +38,7 @@ pub fn simplify(session: &Session, kernel: &mut Kernel) -> Result<()> {
         }
     }
     scalars::promote_statics(program, entry);
+    fills::expand(kernel);
     Ok(())
 }
 
