@@ -1,5 +1,7 @@
 //! Two programs brought to one calling convention, which is all that the engines know of them.
 
+use std::collections::HashMap;
+
 use crate::ir::{Expr, Function, FunctionId, Loc, Program, Stmt, StmtKind, Type, VarId, holds};
 use crate::verdict::{Finding, Sizes};
 
@@ -147,6 +149,22 @@ impl Kernel {
 
     pub fn any_expr(&self, test: impl Fn(&Expr) -> bool) -> bool {
         self.any(|stmt| stmt.any_expr(&test))
+    }
+
+    /// For each register that is only ever given one value, that value.
+    pub fn sole_values(&self) -> HashMap<VarId, &Expr> {
+        let params = self.functions().flat_map(|(_, function)| &function.params);
+        let mut values: HashMap<_, _> = params.map(|&param| (param, None)).collect();
+        self.walk(&mut |stmt| {
+            let value = match &stmt.kind {
+                StmtKind::Assign(var, value) if !value.mentions(*var) => Some(value),
+                _ => None,
+            };
+            if let Some(var) = stmt.assigned() {
+                values.entry(var).and_modify(|known| *known = None).or_insert(value);
+            }
+        });
+        values.into_iter().filter_map(|(var, value)| Some((var, value?))).collect()
     }
 
     /// The most bytes to which any access must be aligned.

@@ -34,7 +34,8 @@ enum trait {
   SHIFTED = 32,      /* so has an exponential of one of those */
   OWED = 64,         /* the reference has divided by it, and the transformed kernel has yet to */
   STORED = 128,      /* by the reference */
-  HOLDS_STORED = 256 /* an extreme of an extreme that is STORED */
+  HOLDS_STORED = 256, /* an extreme of an extreme that is STORED */
+  OF_WHOLE_NUMBERS = 512 /* a sum, difference or product whose operands are integers */
 };
 
 #define INHERITED (PARTIAL | HAS_MAXIMUM | SHIFTED)
@@ -116,6 +117,11 @@ quantity *lc_whole(enum lc_type type, quantity *q);
 /* C leaves a signed overflow undefined, so a result that the reference makes from `a` and `b` may be taken to fit. */
 quantity *lc_without_overflow(enum lc_type type, quantity *result, const quantity *a, const quantity *b);
 quantity *lc_integer_operation(enum lc_operator op, enum lc_type type, quantity *a, quantity *b);
+
+/* ---- quotients.c ---- */
+
+/* What `q >> count` is the quotient of, and by what, if it is one for all data; else null. */
+quantity *lc_as_dividend(quantity *q, int count, __int128 *divisor);
 
 /* ---- choices.c ---- */
 

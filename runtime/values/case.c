@@ -253,7 +253,7 @@ static void record_poison(lc_print poison)
     return;
   }
   lc_record_int("read_site", (long)(poison & LC_SITE_MASK));
-  lc_record_value("read", LC_TRANSFORMED, poison & (LC_POISON | LC_SITE_MASK));
+  lc_record_value("read", LC_TRANSFORMED, poison & (LC_POISON | LC_SITE_MASK), LC_NO_TYPE);
 }
 
 static int writer_of(lc_ptr cell)
@@ -274,8 +274,8 @@ static void report_outputs(void)
   lc_record_int("traced", lc_tracing);
   lc_record_int("expected_site", writer_of(expected));
   if (outcome.worst == DIFFERS) {
-    lc_record_value("observed", LC_TRANSFORMED, outcome.observed);
-    lc_record_value("expected", LC_REFERENCE, outcome.expected);
+    lc_record_value("observed", LC_TRANSFORMED, outcome.observed, lc_declared_type(outcome.cell));
+    lc_record_value("expected", LC_REFERENCE, outcome.expected, lc_declared_type(outcome.cell));
     lc_record_culprit();
   } else if (outcome.worst != UNKNOWN_POINTER) {
     record_poison(outcome.worst == MAYBE_UNSET_IN_REFERENCE ? outcome.expected : outcome.observed);

@@ -211,6 +211,8 @@ static quantity *result_of(enum lc_operator op, quantity *a, quantity *b, range 
   return q;
 }
 
+static quantity *divided(enum lc_operator op, quantity *a, quantity *b);
+
 static quantity *shifted_right(quantity *a, int count)
 {
   range bounds = {floorl(ldexpl(a->range.lo, -count)), floorl(ldexpl(a->range.hi, -count))};
@@ -224,7 +226,9 @@ static quantity *shifted_right(quantity *a, int count)
   }
   if (a->op == LC_SHR && is_point(a->b) && a->b->range.lo + count < 128)
     return shifted_right(a->a, (int)a->b->range.lo + count);
-  return result_of(LC_SHR, a, lc_constant(count), bounds);
+  __int128 divisor;
+  quantity *dividend = bounds.lo < bounds.hi ? lc_as_dividend(a, count, &divisor) : 0;
+  return dividend ? divided(LC_DIV, dividend, lc_constant(divisor)) : result_of(LC_SHR, a, lc_constant(count), bounds);
 }
 
 static quantity *divided(enum lc_operator op, quantity *a, quantity *b)

@@ -82,6 +82,11 @@ static enum lc_type declared_type(const lc_layout *layout, long offset, enum lc_
   return LC_NO_TYPE;
 }
 
+enum lc_type lc_declared_type(lc_ptr cell)
+{
+  return declared_type(lc_object_of(cell)->origin->layout, lc_offset(cell), lc_type_at(cell));
+}
+
 static lc_print input(const lc_object *object, uint64_t key, long offset, enum lc_type type)
 {
   lc_print value = lc_mix(key ^ lc_mix(16 * offset + type)) >> 4;

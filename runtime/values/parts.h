@@ -74,6 +74,8 @@ void lc_put(enum lc_type type, lc_ptr p, lc_print value);
 enum lc_type lc_leaf_type(const lc_leaf *leaf);
 /* The type in which the cell at `p` is held. */
 enum lc_type lc_type_at(lc_ptr p);
+/* The same with the sign that it is declared with; LC_NO_TYPE if it is declared as another. */
+enum lc_type lc_declared_type(lc_ptr cell);
 extern long lc_births;
 
 LC_INLINE int lc_is_sampled(const lc_object *input) { return lc_sampled[input->input] & (input->parent ? 2 : 1); }
@@ -183,7 +185,7 @@ void lc_trace_cell(lc_print value, lc_ptr cell);
 void lc_trace_right(lc_print value);
 void lc_trace_wrong(lc_print observed, lc_print expected, lc_ptr cell);
 /* Adds to the open record, under `key`, a value of one side as an expression of the inputs. */
-void lc_record_value(const char *key, int side, lc_print value);
+void lc_record_value(const char *key, int side, lc_print value, enum lc_type type);
 /* Adds the operation to blame for the wrong values, if there is one, and its nearest in the reference. */
 void lc_record_culprit(void);
 

@@ -181,13 +181,28 @@ static range product(enum lc_operator op, range a, range b, int of_integers)
   return all;
 }
 
+/* x * w + y * (k - w) is between k * x and k * y, if neither weight is negative. */
+static range blend(const quantity *a, const quantity *b)
+{
+  for (int which = 0; which < 4 && a->op == LC_MUL && b->op == LC_MUL && a->traits & b->traits & OF_WHOLE_NUMBERS; which++) {
+    const quantity *x = which & 1 ? a->a : a->b, *w = which & 1 ? a->b : a->a;
+    const quantity *y = which & 2 ? b->a : b->b, *rest = which & 2 ? b->b : b->a;
+    const quantity *k = w->range.lo >= 0 && rest->range.lo >= 0 ? lc_find_quantity(lc_field_add(w->element, rest->element)) : 0;
+    if (k && is_point(k))
+      return product(LC_MUL, k->range, hull(x, y), 1);
+  }
+  return UNBOUNDED;
+}
+
 static range combined_range(enum lc_operator op, enum lc_type type, const quantity *a, const quantity *b)
 {
   range x = a->range, y = op == LC_SUB ? (range){-b->range.hi, -b->range.lo} : b->range;
   if (is_infinite(a) || is_infinite(b))
     return UNBOUNDED;
-  if (op <= LC_SUB)
-    return (range){sum(x.lo, y.lo, below), sum(x.hi, y.hi, above)};
+  if (op <= LC_SUB) {
+    range mixed = op == LC_ADD && !lc_is_floating(type) ? blend(a, b) : UNBOUNDED;
+    return (range){most(sum(x.lo, y.lo, below), mixed.lo), least(sum(x.hi, y.hi, above), mixed.hi)};
+  }
   range all = product(op, x, y, !lc_is_floating(type) || (is_point(a) && is_point(b)));
   return a == b ? (range){most(all.lo, 0), all.hi} : all;
 }
@@ -249,6 +264,7 @@ static quantity *plainly_combined(enum lc_operator op, enum lc_type type, quanti
   if (positions.count > count) {
     q->op = op, q->a = a, q->b = b, q->root = root;
     q->traits = is_point(q) ? 0 : a->traits & b->traits & CONSTANT;
+    q->traits |= lc_is_floating(type) ? 0 : OF_WHOLE_NUMBERS;
     if (lc_keys.real)
       lc_find_exponential(q);
   }

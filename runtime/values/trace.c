@@ -124,7 +124,7 @@ static void append(char *text, const char *more)
   snprintf(text + strlen(text), TEXT_BYTES - strlen(text), "%s", more);
 }
 
-static void describe_leaf(char *text, const lc_term *leaf)
+static void describe_leaf(char *text, const lc_term *leaf, enum lc_type type)
 {
   char name[128];
   double value;
@@ -132,14 +132,20 @@ static void describe_leaf(char *text, const lc_term *leaf)
   if (lc_operator_in(leaf->code) != LC_CONSTANT) {
     lc_name_cell(name, sizeof name, leaf->operand[0]);
   } else {
-    snprintf(name, sizeof name, "%.15g", value);
-    if (strtod(name, 0) != value)
-      snprintf(name, sizeof name, "%.17g", value);
+    if (value < 0 && type >= LC_U8 && type <= LC_U32 && !lc_is_signed(type))
+      value += (double)(1L << 8 * lc_size_of(type));
+    /* As few digits as give the value back. */
+    for (int digits = type == LC_F32 && (float)value == value ? 7 : 15; digits <= 17; digits++) {
+      snprintf(name, sizeof name, "%.*g", digits, value);
+      if ((digits < 15 ? strtof(name, 0) : strtod(name, 0)) == value)
+        break;
+    }
   }
   append(text, leaf->name ? leaf->name : name);
 }
 
-static void describe(char *text, int side, lc_print value, int depth, int is_operand)
+/* `type` is what the value is taken as, since a constant has no sign or precision of its own. */
+static void describe(char *text, int side, lc_print value, enum lc_type type, int depth, int is_operand)
 {
   static const char *const infixes[] = {
       [LC_ADD] = " + ", [LC_SUB] = " - ",  [LC_MUL] = " * ", [LC_DIV] = " / ", [LC_REM] = " % ",
@@ -153,7 +159,7 @@ static void describe(char *text, int side, lc_print value, int depth, int is_ope
                                       "(unsigned __int128)", "(float)", "(double)", "(long double)", ""};
   const lc_term *term = lc_find_term(&leaves, value);
   if (term) {
-    describe_leaf(text, term);
+    describe_leaf(text, term, type);
     return;
   }
   term = lc_find_term(&made[side], value);
@@ -168,17 +174,17 @@ static void describe(char *text, int side, lc_print value, int depth, int is_ope
   append(text, brackets ? "(" : "");
   for (unsigned i = 0; i < term->operands; i++) {
     append(text, i == 0 ? "" : is_call ? ", " : i == 1 ? infixes[op] : " : ");
-    describe(text, side, term->operand[i], depth - 1, !is_call);
+    describe(text, side, term->operand[i], lc_type_in(term->code), depth - 1, !is_call);
   }
   append(text, brackets ? ")" : "");
 }
 
-void lc_record_value(const char *key, int side, lc_print value)
+void lc_record_value(const char *key, int side, lc_print value, enum lc_type type)
 {
   char text[TEXT_BYTES] = "";
   for (int depth = MOST_DEPTH; depth >= LEAST_DEPTH && (!*text || strlen(text) > LINE_BYTES); depth--) {
     *text = 0;
-    describe(text, side, value, depth, 0);
+    describe(text, side, value, type, depth, 0);
   }
   if (strcmp(text, "..."))
     lc_record_text(key, text);
@@ -208,13 +214,13 @@ void lc_record_culprit(void)
   if (!culprit.term || made[LC_REFERENCE].overflowed || leaves.overflowed)
     return;
   lc_record_int("culprit_site", lc_site_in(culprit.term->code));
-  lc_record_value("culprit", LC_TRANSFORMED, culprit.term->key);
+  lc_record_value("culprit", LC_TRANSFORMED, culprit.term->key, LC_NO_TYPE);
   lc_record_int("rearranges", rearranges(culprit.term));
   lc_record_cell("fed", culprit.cell);
   nearest = 0;
   walk(LC_REFERENCE, culprit.expected, FEEDS_WRONG, compare_with_culprit);
   if (nearest) {
     lc_record_int("nearest_site", lc_site_in(nearest->code));
-    lc_record_value("nearest", LC_REFERENCE, nearest->key);
+    lc_record_value("nearest", LC_REFERENCE, nearest->key, LC_NO_TYPE);
   }
 }

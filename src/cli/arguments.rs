@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Arg, Args, Parser, Subcommand};
 
 use crate::options::{Algorithm, Engine, Math, Options, Tuned, duration, positive};
 
@@ -43,10 +43,10 @@ pub enum Command {
     #[command(after_help = "Example:\n  loopcheck prove ref.c tiled.c --assume 'n % 4 == 0'")]
     Prove(Comparison),
     /// Look for races under every schedule, with no reference
-    #[command(after_help = "Example:\n  loopcheck races kernel.c --size n=100")]
+    #[command(after_help = "Example:\n  loopcheck races kernel.c --size n=100", mut_args = without_comparison)]
     Races(Single),
     /// Print the model of a reference: domains, writers, dataflow and versions
-    #[command(after_help = "Example:\n  loopcheck analyze ref.c")]
+    #[command(after_help = "Example:\n  loopcheck analyze ref.c", mut_args = without_comparison)]
     Analyze(Single),
     /// Write the woven checker as one C file, or probes for code that cannot be parsed
     #[command(
@@ -77,6 +77,7 @@ pub struct Comparison {
 
 #[derive(Args)]
 pub struct Single {
+    /// The program
     #[arg(value_name = "FILE.c")]
     pub file: PathBuf,
     #[command(flatten)]
@@ -199,6 +200,12 @@ impl Common {
             progress: true,
         }
     }
+}
+
+/// Leaves out of the help the options that mean nothing to one program alone.
+fn without_comparison(option: Arg) -> Arg {
+    let compares = ["writes", "math", "engine", "algorithm", "tuned"].contains(&option.get_id().as_str());
+    option.hide(compares)
 }
 
 fn sizes(text: &str) -> Result<Request, String> {

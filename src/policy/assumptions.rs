@@ -47,13 +47,15 @@ fn of_input(pair: &Pair, input @ Input { name, range, .. }: &Input, verdict: &Ve
     let at = pair.interface.inputs.iter().position(|other| other.param == input.param)?;
     let is_used = |e: &Expr| e.as_var() == Some(pair.transformed.entry().params[at]);
     if pair.is_scratch(input) && pair.transformed.any_expr(is_used) {
-        return Some(format!("`{name}` is taken to be as long as the program needs; give it an extent to check that"));
+        return Some(format!(
+            "`{name}` is taken to be as long as the program needs; give it an extent to check that"
+        ));
     }
     match input.contents {
         _ if !verdict.sampled.contains(name) => None,
-        Contents::Indices if range.is_none() => {
-            Some(format!("`{name}` is taken to hold no negative number; --range {name}=LOW:HIGH changes that"))
-        }
+        Contents::Indices if range.is_none() => Some(format!(
+            "`{name}` is taken to hold no negative number; --range {name}=LOW:HIGH changes that"
+        )),
         Contents::Offsets => {
             let start = if range.is_some() { "the low end of its --range" } else { "0" };
             Some(format!("`{name}` is taken to hold offsets, which start at {start} and never fall"))

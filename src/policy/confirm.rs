@@ -185,7 +185,8 @@ impl<'a> Trials<'a> {
         if plan.variants.is_empty() {
             return Ok(Shown::Nothing);
         }
-        match run::sweep(self.session, pair, plan, if traps { &mut self.trapping } else { &mut self.builds }) {
+        match run::sweep(self.session, pair, plan, if traps { &mut self.trapping } else { &mut self.builds })
+        {
             Ok(sweep) => {
                 self.agreed += sweep.operations;
                 self.are_long |= sweep.ran_long;

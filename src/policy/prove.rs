@@ -29,7 +29,7 @@ const SAMPLING: u64 = 1 << 24;
 pub fn prove(session: &Session, pair: &Pair) -> Result<Verdict> {
     match poly::watched(session, || decide(session, pair)) {
         Err(Stop::Undecided(finding)) => {
-            let way_out = "`loopcheck check` takes any C, and holds for the sizes that it runs";
+            let way_out = "`loopcheck check` needs no affine code, and holds for the sizes that it runs";
             Ok(Verdict::new(Status::Inconclusive, ENGINE).with(finding.note(way_out)))
         }
         other => other,
@@ -86,7 +86,7 @@ fn in_general(search: &mut Search, mut gaps: Vec<Gap>, suspected: Vec<Gap>) -> R
         if poly::if_tractable(problem.is_equal_by_sums(SUMS))? == Some(true) {
             return search.conclude(&gaps);
         }
-        let limit = "the prover has no rule for terms that are summed in another order, or for a closed form";
+        let limit = "the prover follows the same steps in both programs; other formulas, closed forms, and sums in another order are beyond it";
         unequal[0].finding.notes.push(limit.to_owned());
     }
     search.conclude(&[gaps, unequal].concat())

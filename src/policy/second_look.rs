@@ -38,7 +38,8 @@ pub fn decide(session: &Session, pair: &Pair, decide: Decide) -> Result<Verdict>
         && pair.interface.room < room
     {
         narrower.interface.room = room;
-        let advice = format!("{cause} the reference from `{array}` here, so the caller's array may well be longer");
+        let advice =
+            format!("{cause} the reference from `{array}` here, so the caller's array may well be longer");
         finding.message = format!(
             "the program touches a cell of `{array}` that the reference does not, and that may not exist"
         );

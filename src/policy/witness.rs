@@ -79,7 +79,9 @@ impl<'a> Witness<'a> {
             return Ok(());
         }
         let runs = self.trials.agreed;
-        finding.notes.push(format!("the outputs agreed in all {runs} runs on sample data, but a rare value may part them"));
+        finding.notes.push(format!(
+            "the outputs agreed in all {runs} runs on sample data, but a rare value may part them"
+        ));
         finding.notes.extend(
             self.trials
                 .are_long
@@ -87,9 +89,8 @@ impl<'a> Witness<'a> {
         );
         finding.notes.push(match is_real {
             true => "they are equal as real numbers: --math real verifies them".to_owned(),
-            false => {
-                "if you can prove the rewriting here, make it in the reference too, and check the rest".to_owned()
-            }
+            false => "if you can prove the rewriting here, make it in the reference too, and check the rest"
+                .to_owned(),
         });
         Ok(())
     }
@@ -163,7 +164,9 @@ impl<'a> Witness<'a> {
 }
 
 fn fuses(kernel: &Kernel) -> bool {
-    kernel.any_expr(|e| matches!(&e.kind, ExprKind::Apply(pure, _) if matches!(pure.name(), "fma" | "fmaf" | "fmal")))
+    kernel.any_expr(
+        |e| matches!(&e.kind, ExprKind::Apply(pure, _) if matches!(pure.name(), "fma" | "fmaf" | "fmal")),
+    )
 }
 
 /// The pair with the sizes at which `verdict` failed as its first request. Sweeps differ in what they can afford,

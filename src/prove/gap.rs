@@ -23,7 +23,7 @@ pub fn unproved(message: impl Into<String>) -> Finding {
 
 /// A set in isl's notation, without its list of parameters; a set of sizes as its condition alone.
 pub fn show(set: &Set) -> String {
-    const LONGEST: usize = 600;
+    const LONGEST: usize = 200;
     let text = poly::notation(set);
     let mut text = text.as_str();
     if let Some(condition) = text.strip_prefix("{  : ").and_then(|rest| rest.strip_suffix(" }")) {

@@ -3,6 +3,7 @@
 use super::access::{ATOMIC, CALLER, WRITES};
 use super::checker::Checker;
 use super::party::{Party, Step};
+use crate::flow::{Node, Origin};
 use crate::ir::{Clause, Construct, Reduce};
 use crate::parallel::Work;
 use crate::run::Record;
@@ -143,6 +144,9 @@ fn for_siblings(
         }
         _ => {}
     }
+    let is_local = |node: &Node| matches!(node, Node::Cells(Origin::Var(_) | Origin::Heap(_), _));
+    let is_scratch = second.access.nodes.iter().all(is_local)
+        && accesses().next().is_some_and(|it| it.flags & WRITES != 0 && it.loc.line >= a.place.loc.line);
     let distance = (a.values[0] - b.values[0]).abs();
     let is_ordered = directive
         .clauses
@@ -155,6 +159,9 @@ fn for_siblings(
         (Work::Iterations, Some(Some(_))) => Some(
             "add a `sink` for the earlier iteration before the access, and keep `source` after it".to_owned(),
         ),
+        (Work::Iterations, None) if !is_scalar && is_scratch => Some(format!(
+            "if `{array}` is scratch space, give each iteration its own: declare or allocate it inside the loop"
+        )),
         (Work::Iterations, None) if !is_scalar => Some(
             "the loop carries this dependence, so its iterations cannot run in parallel as they are"
                 .to_owned(),

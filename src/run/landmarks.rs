@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::flow::Flow;
-use crate::ir::{BinaryOp, Expr, ExprKind, Stmt, StmtKind, UnaryOp, VarId};
+use crate::ir::{BinaryOp, Clause, Expr, ExprKind, Stmt, StmtKind, UnaryOp, VarId};
 use crate::pair::{Kernel, Pair, Role};
 
 /// No candidate has a larger size.
@@ -41,7 +41,9 @@ pub fn thresholds(pair: &Pair) -> BTreeSet<String> {
             stmt.walk_exprs(&mut |e| {
                 let compares = matches!(
                     e.kind,
-                    ExprKind::Compare(..) | ExprKind::Binary(BinaryOp::Min | BinaryOp::Max, ..) | ExprKind::Apply(..)
+                    ExprKind::Compare(..)
+                        | ExprKind::Binary(BinaryOp::Min | BinaryOp::Max, ..)
+                        | ExprKind::Apply(..)
                 );
                 let constants: Vec<_> = e.operands().into_iter().filter_map(constant).collect();
                 if compares && !constants.is_empty() && flow.is_data(e) {
@@ -81,10 +83,14 @@ pub fn conditions<'a>(kernel: &'a Kernel, sizes: &[VarId]) -> Vec<&'a Expr> {
             found.push(test);
         }
     };
-    kernel.walk(&mut |stmt| {
-        if let StmtKind::If(test, ..) = &stmt.kind {
-            note(test);
-        }
+    kernel.walk(&mut |stmt| match &stmt.kind {
+        StmtKind::If(test, ..) => note(test),
+        StmtKind::Parallel(directive, _) => directive.clauses.iter().for_each(|clause| {
+            if let Clause::If(_, test) = clause {
+                note(test);
+            }
+        }),
+        _ => {}
     });
     kernel.walk_exprs(&mut |e| {
         if let ExprKind::Select(test, ..) = &e.kind {

@@ -139,9 +139,10 @@ impl<'a> Space<'a> {
         values.extend(self.tiles.iter().flat_map(|tile| [3 * tile + 1, 4 * tile + 3]));
         let mut points = Vec::new();
         for (axis, value) in self.thresholds() {
+            let moves = |at| axis.is_none_or(|axis| axis == at);
             points.extend(
-                (-1..=2)
-                    .map(|past| self.each(|_, at| if at == axis { value + past } else { 3 }))
+                (if axis.is_some() { -1..=2 } else { 0..=0 })
+                    .map(|past| self.each(|_, at| if moves(at) { value + past } else { 3 }))
                     .collect::<Vec<_>>(),
             );
         }
@@ -269,8 +270,9 @@ impl<'a> Space<'a> {
         None
     }
 
-    /// For each condition on the sizes alone, such as `16 * n <= 90000`, where it first turns along each free size.
-    fn thresholds(&self) -> BTreeSet<(usize, i64)> {
+    /// For each condition on the sizes alone, such as `16 * n <= 90000`, where it first turns along each free size; and
+    /// if it turns along none, as `w * h > 1000000` does not, along all at once.
+    fn thresholds(&self) -> BTreeSet<(Option<usize>, i64)> {
         let kernel = &self.pair.transformed;
         let params: Vec<_> = self.interface().sizes().map(|(at, _)| kernel.entry().params[at]).collect();
         let mut found = BTreeSet::new();
@@ -279,20 +281,25 @@ impl<'a> Space<'a> {
                 .iter()
                 .fold(2i64, |product, literal| product.saturating_mul(*literal))
                 .min(LARGEST);
-            for (at, &axis) in self.free.iter().enumerate().filter(|(_, axis)| test.mentions(params[**axis]))
-            {
-                let value = |size: i64| {
-                    let other = |k: usize| if self.free.contains(&k) { 3 } else { self.least[k] };
+            let turn = |along: Option<usize>| {
+                let at_size = |size: i64, k: usize| match self.free.iter().position(|&free| free == k) {
+                    Some(at) if along.is_none_or(|along| along == at) => size,
+                    Some(_) => 3,
+                    None => self.least[k],
+                };
+                let value = |size| {
                     test.evaluate(&|var| {
-                        params
-                            .iter()
-                            .position(|&p| p == var)
-                            .map(|k| if k == axis { size } else { other(k) }.into())
+                        params.iter().position(|&p| p == var).map(|k| at_size(size, k).into())
                     })
                 };
                 let start = value(20);
-                found.extend((21..=limit).find(|&size| value(size) != start).map(|size| (at, size)));
-            }
+                (21..=limit).find(|&size| value(size) != start).map(|size| (along, size))
+            };
+            let axes: Vec<_> =
+                (0..self.free.len()).filter(|&at| test.mentions(params[self.free[at]])).collect();
+            let turns: Vec<_> = axes.iter().filter_map(|&at| turn(Some(at))).collect();
+            found.extend((turns.is_empty() && axes.len() > 1).then(|| turn(None)).flatten());
+            found.extend(turns);
         }
         found
     }

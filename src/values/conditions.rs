@@ -148,17 +148,6 @@ fn tests(stmt: &Stmt) -> Vec<&Expr> {
     found
 }
 
-/// The only value that a register is ever given.
-fn sole_value<'a>(classes: &Classes<'a>, var: VarId) -> Option<&'a Expr> {
-    let mut setters = Vec::new();
-    classes.kernel.walk(&mut |stmt| setters.extend((stmt.assigned() == Some(var)).then_some(stmt)));
-    let is_param = classes.kernel.program.functions.iter().any(|function| function.params.contains(&var));
-    match setters[..] {
-        [Stmt { kind: StmtKind::Assign(_, value), .. }] if !is_param && !value.mentions(var) => Some(value),
-        _ => None,
-    }
-}
-
 fn is_assigned(classes: &Classes, var: VarId) -> bool {
     assigned(&classes.kernel.program, &classes.kernel.entry().body).contains(&var)
 }
@@ -172,7 +161,7 @@ fn input_read<'a>(classes: &Classes<'a>, mut expr: &'a Expr) -> Option<usize> {
             ExprKind::Convert(operand) if expr.ty.includes(operand.ty) => expr = operand,
             ExprKind::Var(var) => match classes.kernel.entry().params.iter().position(|param| param == var) {
                 Some(input) => return (!is_assigned(classes, *var)).then_some(input),
-                None => expr = sole_value(classes, *var)?,
+                None => expr = classes.kernel.sole_values().get(var)?,
             },
             ExprKind::Load(address) => {
                 let [class @ Node::Cells(Origin::Input(input), _)] = classes.flow.cells(address, expr.ty)[..]

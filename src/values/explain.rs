@@ -10,7 +10,7 @@ use crate::run::{Failure, Record, Sweep};
 use crate::verdict::{Evidence, Finding, Status, Verdict, WrongCells};
 
 /// The kind of finding that only a run on real numbers can make certain.
-const UNCONFIRMED: &str = "different-value";
+pub const UNCONFIRMED: &str = "different-value";
 
 pub fn verdict(pair: &Pair, sweep: &Sweep) -> Verdict {
     let mut verdict =
@@ -136,7 +136,9 @@ impl Report<'_> {
             let finding = self.at(finding, "nearest_site", &computes("nearest", "the reference"));
             match record.int("rearranges") {
                 0 => finding,
-                _ => finding.note("this is the first such value; it may differ harmlessly, and the fault lie after it"),
+                _ => finding.note(
+                    "this is the first such value; it may differ harmlessly, and the fault lie after it",
+                ),
             }
         } else if record.int("traced") != 0 && record.int("site") == 0 && record.int("expected_site") != 0 {
             let finding = Finding::new(UNCONFIRMED, format!("the output {cell} is never written"));

@@ -26,6 +26,7 @@ mod runs;
 mod sampling;
 mod stages;
 mod swayed;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod weave;
@@ -50,13 +51,27 @@ pub fn check(session: &Session, pair: &Pair, math: Math, teams: &[Team]) -> Resu
     let mut pair = pair.clone();
     jumps::nest(&mut pair.reference, &pair.interface);
     jumps::nest(&mut pair.transformed, &pair.interface);
-    let analysis = Analysis::of(session, &pair, math)?;
+    let verdict = compare(session, &pair, math, teams)?;
+    if verdict.status == Status::Wrong && verdict.findings.iter().all(|it| it.kind == explain::UNCONFIRMED) {
+        let inlined =
+            [&mut pair.reference, &mut pair.transformed].map(|it| tables::inline(it, &pair.interface));
+        if inlined.contains(&true)
+            && let again @ Verdict { status: Status::Verified, .. } = compare(session, &pair, math, teams)?
+        {
+            return Ok(again);
+        }
+    }
+    Ok(verdict)
+}
+
+fn compare(session: &Session, pair: &Pair, math: Math, teams: &[Team]) -> Result<Verdict> {
+    let analysis = Analysis::of(session, pair, math)?;
     let (sweep, scope) = sweep(session, &analysis, teams)?;
-    let mut verdict = explain::verdict(&pair, &sweep);
+    let mut verdict = explain::verdict(pair, &sweep);
     verdict.sampled = analysis.sampled.names(&pair.interface);
     if verdict.status == Status::Verified {
-        verdict.scope.extend(explain::scope(&pair, math).into_iter().chain(scope));
-        if let Some(finding) = analysis.conditions.unexplored(&pair, &sweep) {
+        verdict.scope.extend(explain::scope(pair, math).into_iter().chain(scope));
+        if let Some(finding) = analysis.conditions.unexplored(pair, &sweep) {
             (verdict.status, verdict.findings) = (Status::Inconclusive, vec![finding]);
         }
     }

@@ -38,7 +38,8 @@ impl Sampled {
     pub fn variants(&self, teams: &[Team], has_conditions: bool) -> Vec<Vec<i64>> {
         let mut samples = vec![[Mixed as i64, 0]];
         if !self.is_empty() {
-            samples.extend([Positive, Negative, Ties, Huge, Tiny, Wide, Special].map(|kind| [kind as i64, 0]));
+            samples
+                .extend([Positive, Negative, Ties, Huge, Tiny, Wide, Special].map(|kind| [kind as i64, 0]));
             samples.extend([Mixed, Ties, Huge, Tiny, Wide].map(|kind| [kind as i64, FRESH]));
         }
         if has_conditions {

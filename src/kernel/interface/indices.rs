@@ -36,7 +36,7 @@ pub fn find(pair: &mut Pair) {
 struct Uses<'a> {
     flow: Flow<'a>,
     /// The value of each register that is set in one place.
-    values: HashMap<VarId, Option<&'a Expr>>,
+    values: HashMap<VarId, &'a Expr>,
     /// A loop runs from one cell to the next.
     offsets: BTreeSet<usize>,
     /// A cell is a whole subscript, the number of a row, or the count of a loop.
@@ -47,16 +47,10 @@ struct Uses<'a> {
 
 impl<'a> Uses<'a> {
     fn of(kernel: &'a Kernel) -> Uses<'a> {
-        let params = kernel.functions().flat_map(|(_, function)| &function.params);
-        let mut values: HashMap<_, _> = params.map(|&param| (param, None)).collect();
-        kernel.walk(&mut |stmt| {
-            let value = if let StmtKind::Assign(_, value) = &stmt.kind { Some(value) } else { None };
-            if let Some(var) = stmt.assigned() {
-                values.entry(var).and_modify(|known| *known = None).or_insert(value);
-            }
-        });
+        let values = kernel.sole_values();
         let (offsets, indices, doubted) = Default::default();
-        let mut uses = Uses { flow: Flow::with_inputs(kernel, &|_| false), values, offsets, indices, doubted };
+        let mut uses =
+            Uses { flow: Flow::with_inputs(kernel, &|_| false), values, offsets, indices, doubted };
         kernel.functions().for_each(|(_, function)| uses.block(&function.body, false));
         uses
     }
@@ -96,7 +90,9 @@ impl<'a> Uses<'a> {
             _ => (start, &**bound),
         };
         match (self.cell(start), self.cell(end)) {
-            (Some((input, first)), Some((_, next))) if self.is_next(first, next) => self.offsets.insert(input),
+            (Some((input, first)), Some((_, next))) if self.is_next(first, next) => {
+                self.offsets.insert(input)
+            }
             (_, Some((input, _))) if start.as_int() == Some(0) => self.indices.insert(input),
             _ => return false,
         };
@@ -124,7 +120,8 @@ impl<'a> Uses<'a> {
     fn rows(&self, subscript: &'a Expr, is_whole: bool, inputs: &mut Vec<usize>) {
         match &self.resolved(subscript).kind {
             ExprKind::Binary(BinaryOp::Mul, a, b) => {
-                let is_stride = |e: &Expr| e.as_int().is_some_and(|stride| stride > 0) || e.as_var().is_some();
+                let is_stride =
+                    |e: &Expr| e.as_int().is_some_and(|stride| stride > 0) || e.as_var().is_some();
                 let is_row = |(row, stride): (&'a Expr, &'a Expr)| {
                     self.cell(row).filter(|_| is_stride(self.resolved(stride))).map(|(input, _)| input)
                 };
@@ -172,7 +169,7 @@ impl<'a> Uses<'a> {
             ExprKind::Convert(from) if from.ty.is_integer() && value.ty.is_integer() => {
                 Some(&**from).filter(|from| from.ty.bytes() <= value.ty.bytes())
             }
-            _ => self.values.get(&value.as_var()?).copied()?,
+            _ => self.values.get(&value.as_var()?).copied(),
         };
         std::iter::successors(Some(value), inner).take(DEEPEST).last().unwrap_or(value)
     }

@@ -75,7 +75,15 @@ fn input(port: &Port, param: VarId, [ours, theirs]: [Option<Type>; 2]) -> Result
         (Type::Pointer(target), Passing::Value) => (Type::Array(target, None), array),
         (ty, _) => (ty, array),
     };
-    Ok(Input { name: port.name.clone(), role, ty, range: None, contents: Contents::Any, param, loc: port.loc.clone() })
+    Ok(Input {
+        name: port.name.clone(),
+        role,
+        ty,
+        range: None,
+        contents: Contents::Any,
+        param,
+        loc: port.loc.clone(),
+    })
 }
 
 fn check_extents(input: &mut Input, params: &[VarId]) -> Result<()> {

@@ -187,6 +187,7 @@ fn on_sizes(pair: &mut Pair, option: &str, text: &str, macros: &Macros) -> Resul
     let is_integer = |input: &&mut Input| {
         !matches!(input.role, Role::Array { .. }) && input.ty.scalar().is_some_and(Ty::is_integer)
     };
+    let data: Vec<String> = pair.interface.inputs.iter().map(|input| input.name.clone()).collect();
     let mut integers: Vec<&mut Input> = pair.interface.inputs.iter_mut().filter(is_integer).collect();
     let mut scope: Vec<(String, VarId)> =
         integers.iter().map(|input| (input.name.clone(), input.param)).collect();
@@ -210,7 +211,12 @@ fn on_sizes(pair: &mut Pair, option: &str, text: &str, macros: &Macros) -> Resul
     }
     let mut expr = c::expression(&spelled, &program, &scope).map_err(|stop| match stop {
         Stop::Refused(finding) => {
-            usage(format!("in {option} '{text}': {}", finding.message)).note(&known).refuse()
+            let is_meant = |name: &&String| finding.message == format!("`{name}` is not declared");
+            let message = match data.iter().find(is_meant) {
+                Some(name) => format!("`{name}` is data and no size, so every value of it is checked"),
+                None => finding.message,
+            };
+            usage(format!("in {option} '{text}': {message}")).note(&known).refuse()
         }
         other => other,
     })?;

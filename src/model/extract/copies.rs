@@ -6,6 +6,7 @@ use super::complaint::not_affine;
 use super::draft::{Operands, Place, Risk, Struct};
 use super::executor::Executor;
 use crate::ir::{Expr, ExprKind, Literal, Loc, Ty};
+use crate::poly::Dim;
 use crate::verdict::Result;
 
 /// A block of numbers: its first cell, and its shape.
@@ -146,12 +147,36 @@ impl Executor<'_> {
         Ok(blocks)
     }
 
-    /// Whether two blocks of one object plainly do not overlap.
+    /// Whether two blocks of one object plainly do not overlap in part.
     fn apart(&mut self, a: &Place, b: &Place, bytes: &Expr) -> Result<bool> {
-        let distance = a.offset.sub(&b.offset)?.affine(&a.on.space())?;
-        let (Some(distance), None) = (distance, &a.base.row) else { return Ok(false) };
+        if a.base.row.is_some() {
+            return Ok(false);
+        }
+        let distance = a.offset.sub(&b.offset)?;
+        let Some(distance) = distance.affine(&a.on.space())? else {
+            return self.rows_apart(a, distance, bytes);
+        };
         let bytes = self.form(bytes, &a.on)?;
         let close = distance.sub(&bytes).negative().intersect(&distance.times(-1).sub(&bytes).negative());
         a.on.is_disjoint(&close)
+    }
+
+    /// Whether the distance is a number of whole rows, and the block is no longer than one.
+    fn rows_apart(&mut self, a: &Place, Sum(terms): Sum, bytes: &Expr) -> Result<bool> {
+        let mut rows = Vec::new();
+        for term in terms {
+            rows.extend((term.index.as_constant()? != Some(0)).then_some(term));
+        }
+        let (space, Sum(length)) = (a.on.space(), self.sum(bytes, &a.on)?);
+        let ([row], [length]) = (&rows[..], &length[..]) else { return Ok(false) };
+        let spare = match (length.over(row.scale, &row.factors, &space)?, &row.factors[..]) {
+            (Some(count), _) => return Ok(count.as_constant()? == Some(1)),
+            (None, [width]) if length.factors.is_empty() => Form::Plain(width.clone())
+                .deeper(a.on.dim(Dim::Set)?)
+                .times(row.scale.into())
+                .sub(&length.index.times(length.scale.into())),
+            _ => return Ok(false),
+        };
+        a.on.is_disjoint(&spare.negative())
     }
 }

@@ -58,7 +58,7 @@ pub fn within_team(regions: &Regions, id: usize, sizes: &Set) -> Result<Option<G
             }
             if !pairs.is_empty()? {
                 let (write, other) = if first.writes { (first, second) } else { (second, first) };
-                let by = "two threads with no barrier between them (rule R2)";
+                let by = "two threads with no barrier between them";
                 return Ok(Some(race(scop, write, other, pairs.params(), by)));
             }
         }
@@ -106,7 +106,7 @@ fn first_clash(scop: &Scop, footprints: &[(&Touch, Map)], outer: usize) -> Resul
         for (other, touched) in footprints {
             let pairs = clashes(written, touched);
             if !pairs.is_empty()? {
-                let by = "two iterations of a parallel loop (rule R1)";
+                let by = "two iterations of a parallel loop";
                 return Ok(Some(race(scop, write, other, pairs.params(), by)));
             }
         }

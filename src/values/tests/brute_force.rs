@@ -41,18 +41,23 @@ struct Generator {
 
 #[test]
 fn integers_that_are_found_equal_are_equal_for_all_bytes() {
-    seeds(3).for_each(|seed| compare(seed, false, Math::Strict));
-    seeds(1).for_each(|seed| compare(!seed, false, Math::Real));
+    seeds(3).for_each(|seed| compare(seed, false, Math::Strict, Generator::cell));
+    seeds(1).for_each(|seed| compare(!seed, false, Math::Real, Generator::cell));
+}
+
+#[test]
+fn shifts_that_are_found_to_be_quotients_are_so_for_all_bytes() {
+    seeds(2).for_each(|seed| compare(seed, false, Math::Strict, Generator::quotient));
 }
 
 #[test]
 fn reals_that_are_found_equal_are_equal_on_a_grid() {
-    seeds(2).for_each(|seed| compare(seed, true, Math::Real));
+    seeds(2).for_each(|seed| compare(seed, true, Math::Real, Generator::cell));
 }
 
 #[test]
 fn strict_numbers_that_are_found_equal_are_equal_on_nans_and_zeros() {
-    seeds(1).for_each(|seed| compare(seed, true, Math::Strict));
+    seeds(1).for_each(|seed| compare(seed, true, Math::Strict, Generator::cell));
 }
 
 /// `LOOPCHECK_SEEDS=100` makes a longer search.
@@ -60,9 +65,9 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
     0..std::env::var("LOOPCHECK_SEEDS").map_or(count, |count| count.parse().unwrap())
 }
 
-fn compare(seed: u64, is_floating: bool, math: Math) {
+fn compare(seed: u64, is_floating: bool, math: Math, cell: fn(&mut Generator) -> [Tree; 2]) {
     let mut generator = Generator { random: Random::new(seed), is_floating };
-    let cells: Vec<_> = (0..CELLS).map(|_| generator.cell()).collect();
+    let cells: Vec<_> = (0..CELLS).map(|_| cell(&mut generator)).collect();
     let output = if is_floating { "double" } else { "long" };
     let inputs = if is_floating { ["double"; 2] } else { ["unsigned char", "signed char"] };
     let [reference, transformed] = [0, 1].map(|side| {
@@ -126,6 +131,41 @@ impl Generator {
             other = self.rewritten(other);
         }
         if self.random.below(2) == 0 { [tree, other] } else { [other, tree] }
+    }
+
+    /// A division, and a multiplication by a reciprocal that may be too coarse or rounded the wrong way.
+    fn quotient(&mut self) -> [Tree; 2] {
+        let (x, y) = (Input(0), Cast("unsigned char", Input(1).into()));
+        let weighted = |tree: &Tree, weight| infix("*", tree.clone(), weight);
+        let dividend = match self.random.below(5) {
+            0 => x,
+            1 => infix("+", x, Input(1)),
+            2 => infix("+", weighted(&x, Constant(self.random.pick(&[2, 77, 256]))), y),
+            3 => weighted(&x, y),
+            _ => {
+                let rest = infix("-", Constant(self.random.pick(&[200, 255, 255])), y.clone());
+                infix("+", weighted(&x, y), weighted(&infix(">>", x.clone(), Constant(1)), rest))
+            }
+        };
+        let (divisor, bias) =
+            (self.random.pick(&[3, 5, 7, 9, 10, 25, 255, 255]), self.random.pick(&[0, 0, 1, 127]));
+        let plus = |more| infix("+", dividend.clone(), Constant(bias + more));
+        let (count, slip) = (8 + self.random.below(24) as i64, self.random.pick(&[0, 0, 0, 1, -1]));
+        let shifted = if divisor == 255 && count % 2 == 0 {
+            infix(
+                ">>",
+                infix("+", plus(1 + slip), infix(">>", plus(count / 2 % 2), Constant(8))),
+                Constant(8),
+            )
+        } else {
+            let wide = Cast(self.random.pick(&["unsigned", "long", "long"]), plus(slip.max(0)).into());
+            infix(
+                ">>",
+                infix("*", wide, Constant((1 << count) / divisor + 1 + slip.min(0) - slip.max(0))),
+                Constant(count),
+            )
+        };
+        [infix("/", plus(0), Constant(divisor)), shifted]
     }
 
     fn constant(&mut self) -> Tree {

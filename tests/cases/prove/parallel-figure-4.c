@@ -2,20 +2,20 @@
 // verdict: verified
 // run: prove % % --function reference=one_loop
 // verdict: wrong
-// says: rule R1
+// says: two iterations of a parallel loop
 // run: prove % % --function reference=no_barrier
 // verdict: wrong
-// says: rule R2
+// says: two threads with no barrier between them
 // run: prove % % --function reference=same_schedule
 // verdict: verified
 // run: prove % % --function overwrite=overwrite_early
 // verdict: wrong
-// says: rule R2
+// says: two threads with no barrier between them
 // run: prove % % --function stepping=stepping_in_team
 // verdict: verified
 // run: prove % % --function stepping=stepping_without_last_barrier
 // verdict: wrong
-// says: rule R2
+// says: two threads with no barrier between them
 
 // Figure 4 of the paper on parallel programs: rules R1 and R2, also for a write after a read.
 #define ARRAYS int n, double A[n], double B[n], double C[n], double D[n]

@@ -12,7 +12,7 @@
 // verdict: wrong
 // run: prove % % --function total=by_columns
 // verdict: inconclusive
-// says: summed in another order
+// says: sums in another order
 // says: only the proof for all sizes is missing
 // run: prove % % --function scaled=scaled_last --math real
 // verdict: verified
