@@ -38,5 +38,8 @@ static const lc_region *lc_now;
 #define lc_order_begin (lc_now->order_begin)
 #define lc_order_measure (lc_now->order_measure)
 #define lc_order_end (lc_now->order_end)
+/* No data is sampled. */
+#define lc_constants ((const double[]){0})
+#define lc_constant_count 1
 
 #endif

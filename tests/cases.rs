@@ -4,6 +4,7 @@
 //! // run: check ref.c % --math real
 //! // verdict: wrong
 //! // says: text that the output holds
+//! // lacks: text that it does not
 //! ```
 //!
 //! `%` is the file itself, and paths are relative to its folder. A file may have several runs.
@@ -21,6 +22,7 @@ struct Run {
     arguments: String,
     verdict: String,
     says: Vec<String>,
+    lacks: Vec<String>,
 }
 
 fn main() {
@@ -52,7 +54,8 @@ fn runs(file: &Path) -> Vec<Run> {
             ("run", _) => runs.push(Run { arguments: value.to_owned(), ..Run::default() }),
             ("verdict", Some(run)) => run.verdict = value.trim().to_owned(),
             ("says", Some(run)) => run.says.push(value.trim_end().to_owned()),
-            ("verdict" | "says", None) => panic!("{}: `{key}` comes before `run`", file.display()),
+            ("lacks", Some(run)) => run.lacks.push(value.trim_end().to_owned()),
+            ("verdict" | "says" | "lacks", None) => panic!("{}: `{key}` comes before `run`", file.display()),
             _ => {}
         }
     }
@@ -71,6 +74,9 @@ fn test(file: &Path, run: &Run) -> Result<(), Failed> {
     let verdict = output.status.code().and_then(|code| VERDICTS.get(code as usize)).unwrap_or(&"a crash");
     if *verdict != run.verdict {
         return Err(format!("expected {}, got {verdict}:\n{text}", run.verdict).into());
+    }
+    if let Some(lacks) = run.lacks.iter().find(|lacks| text.contains(*lacks)) {
+        return Err(format!("the output holds `{lacks}`:\n{text}").into());
     }
     match run.says.iter().find(|says| !text.contains(*says)) {
         Some(says) => Err(format!("the output lacks `{says}`:\n{text}").into()),

@@ -13,7 +13,7 @@
 // says: no run differed by more than rounding
 // run: check % % --function tangent=by_sine_with_a_slip
 // verdict: wrong
-// says: ends as 2.185 here and -2.185
+// says: ends as -1.707 here and 1.707
 // run: check % % --function guarded=masked --math real
 // verdict: wrong
 // says: an output is undefined in one program only

@@ -14,7 +14,7 @@
 // run: check % % --engine values --function nested=not_less --math real
 // verdict: verified
 // run: check % % --engine values --function nested=rare
-// verdict: inconclusive
+// verdict: wrong
 // run: check % % --engine values --function fused=split
 // verdict: verified
 // run: check % % --engine values --function fused=split --tuned always

@@ -36,7 +36,7 @@
 // verdict: verified
 // says: taken not to overflow
 // run: check % % --engine values --function wide_total=total
-// verdict: inconclusive
+// verdict: wrong
 // run: check % % --engine values --function hash=wide_hash
 // verdict: wrong
 // run: check % % --engine values --function quotient=narrow_quotient

@@ -14,7 +14,7 @@
 // run: check % % --engine values --function table=table_unguarded
 // verdict: wrong
 // run: check % % --engine values --function table=table_special
-// verdict: inconclusive
+// verdict: wrong
 // run: check % % --engine values --function masked=listed
 // verdict: verified
 // says: sampled: x
