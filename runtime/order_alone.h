@@ -11,7 +11,8 @@ typedef struct {
   const char *const *site_names, *const *size_names;
   int points;
   const long *point; /* the sizes to check if none are given, one point after another */
-  int input_count, size_count, branch_count;
+  int input_count, size_count, branch_count, constant_count;
+  const double *constants;
   lc_input *inputs;
   long *size;
   unsigned char *reached;
@@ -28,6 +29,8 @@ static const lc_region *lc_now;
 #define lc_input_count (lc_now->input_count)
 #define lc_size_count (lc_now->size_count)
 #define lc_branch_count (lc_now->branch_count)
+#define lc_constant_count (lc_now->constant_count)
+#define lc_constants (lc_now->constants)
 #define lc_inputs (lc_now->inputs)
 #define lc_size (lc_now->size)
 #define lc_reached (lc_now->reached)
@@ -38,8 +41,5 @@ static const lc_region *lc_now;
 #define lc_order_begin (lc_now->order_begin)
 #define lc_order_measure (lc_now->order_measure)
 #define lc_order_end (lc_now->order_end)
-/* No data is sampled. */
-#define lc_constants ((const double[]){0})
-#define lc_constant_count 1
 
 #endif

@@ -55,14 +55,23 @@ pub enum Room {
     All,
 }
 
-/// What the reference takes the integers of an array for, which decides their samples. As `enum lc_contents`.
+/// What the reference takes the integers of an array for, which decides their samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Contents {
     Any,
     /// Subscripts or counts, which are not negative.
-    Indices,
-    /// Where each row of a packed array starts: at 0, or where its range does, and never before the last.
-    Offsets,
+    Indices(Target),
+    /// Where each row of a packed array starts: the first at its start, and none before the last.
+    Offsets(Target),
+}
+
+/// The array that indices or offsets lead into.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Target {
+    /// What stands for its first element: 0, or 1 as in Fortran.
+    pub first: i64,
+    /// The position of an input and one of its dimensions, if the length is declared.
+    pub extent: Option<(usize, usize)>,
 }
 
 #[derive(Clone, Debug)]

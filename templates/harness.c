@@ -9,7 +9,7 @@ lc_input lc_inputs[{{ inputs | length }} + 1] = {
 {% for input in inputs %}
   {.origin = {{ input.origin }}, .role = {{ input.role }}, .output = {{ input.output }}, .open = {{ input.open }},
    .elastic = {{ input.open if elastic else 0 }}, .room = {{ input.room }}, .single = {{ input.single }},
-   .widest_access = {{ input.widest_access }}, .contents = {{ input.contents }}},
+   .widest_access = {{ input.widest_access }}, .contents = {{ input.contents }}, .first = {{ input.first }}},
 {% endfor %}
 };
 {{ helpers }}
@@ -29,6 +29,11 @@ void lc_measure_inputs(void)
   if ((lc_inputs[{{ at }}].low = {{ low }}) > (lc_inputs[{{ at }}].high = {{ high }}))
     lc_skip("a range is empty");
 {% endfor %}
+{% endfor %}
+{% for input in inputs %}
+{% if input.target %}
+  lc_inputs[{{ loop.index0 }}].target = lc_inputs[{{ input.target[0] }}].extent[{{ input.target[1] }}];
+{% endif %}
 {% endfor %}
 }
 {% for prefix in absent %}

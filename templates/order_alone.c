@@ -49,7 +49,7 @@ static const long lc_points_{{ region.number }}[] = { {% for point in region.poi
 
 static const lc_region lc_region_{{ region.number }} = {
   {{ region.title | c_string }}, lc_site_names_{{ region.number }}, lc_size_names_{{ region.number }}, {{ region.points | length }}, lc_points_{{ region.number }},
-  {{ region.inputs }}, {{ region.sizes | length }}, 0, lc_inputs, lc_size, lc_reached, &lc_reference,
+  {{ region.inputs }}, {{ region.sizes | length }}, 0, 0, lc_constants, lc_inputs, lc_size, lc_reached, &lc_reference,
   lc_measure_inputs, lc_call_ref, lc_call_opt, lc_order_begin, lc_order_measure, lc_order_end,
 };
 {% for name in region.renamed %}

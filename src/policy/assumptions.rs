@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::ir::{BinaryOp, Expr, ExprKind, Pure};
+use crate::ir::{BinaryOp, Expr, ExprKind, Pure, Ty};
 use crate::options::Math;
-use crate::pair::{Contents, Input, Interface, Kernel, Pair, Role, Side};
+use crate::pair::{Contents, Input, Interface, Kernel, Pair, Role, Side, Target};
 use crate::parallel;
 use crate::session::Session;
 use crate::verdict::Verdict;
@@ -43,6 +43,19 @@ pub fn of(session: &Session, pair: &Pair, verdict: &Verdict) -> Vec<String> {
     scope
 }
 
+/// For a fault that was found on samples: that their values can be bounded.
+pub fn way_out(pair: &Pair, verdict: &Verdict) -> Option<String> {
+    let is_arbitrary = |input: &&Input| {
+        let is_wide = input.ty.dimensions().1.scalar().is_some_and(|ty| ty.is_integer() && ty.bytes() > 1);
+        is_wide
+            && input.contents == Contents::Any
+            && input.range.is_none()
+            && verdict.sampled.contains(&input.name)
+    };
+    let Input { name, .. } = pair.interface.inputs.iter().find(is_arbitrary)?;
+    Some(format!("`{name}` was given arbitrary contents; --range {name}=LOW:HIGH bounds them"))
+}
+
 fn of_input(pair: &Pair, input @ Input { name, range, .. }: &Input, verdict: &Verdict) -> Option<String> {
     let at = pair.interface.inputs.iter().position(|other| other.param == input.param)?;
     let is_used = |e: &Expr| e.as_var() == Some(pair.transformed.entry().params[at]);
@@ -51,13 +64,15 @@ fn of_input(pair: &Pair, input @ Input { name, range, .. }: &Input, verdict: &Ve
             "`{name}` is taken to be as long as the program needs; give it an extent to check that"
         ));
     }
+    let is_signed = input.ty.dimensions().1.scalar().is_some_and(Ty::is_signed);
     match input.contents {
         _ if !verdict.sampled.contains(name) => None,
-        Contents::Indices if range.is_none() => Some(format!(
+        Contents::Indices(Target { extent: None, .. }) if range.is_none() && is_signed => Some(format!(
             "`{name}` is taken to hold no negative number; --range {name}=LOW:HIGH changes that"
         )),
-        Contents::Offsets => {
-            let start = if range.is_some() { "the low end of its --range" } else { "0" };
+        Contents::Offsets(Target { first, .. }) => {
+            let start =
+                if range.is_some() { "the low end of its --range".to_owned() } else { first.to_string() };
             Some(format!("`{name}` is taken to hold offsets, which start at {start} and never fall"))
         }
         _ => None,

@@ -9,7 +9,7 @@ use super::confirm::{Difference, Shown, Trials, may_round};
 use crate::flow::{Flow, Node};
 use crate::ir::{BinaryOp, Expr, ExprKind, Loc, Pure, Stmt, StmtKind, Ty};
 use crate::options::Math;
-use crate::pair::{Kernel, Pair};
+use crate::pair::{Contents, Kernel, Pair};
 use crate::values;
 use crate::verdict::{Finding, Result, Sizes, Status, Verdict};
 
@@ -144,11 +144,15 @@ fn is_partial(e: &Expr) -> bool {
     }
 }
 
-/// Whether the transformed program has a partial operation whose last operand is no data, and no mere size.
+/// Whether the transformed program has a partial operation whose last operand is a counter, or may be the length of a row.
 fn is_partial_in_counters(pair: &Pair) -> bool {
     let (kernel, flow) = (&pair.transformed, Flow::new(&pair.transformed, &pair.interface));
+    let has_rows = pair.interface.inputs.iter().any(|input| input.contents != Contents::Any);
     let is_local = |e: &Expr| e.as_var().is_some_and(|var| !kernel.entry().params.contains(&var));
-    let counts = |operand: &&Expr| !flow.is_data(operand) && operand.any(&is_local);
+    let is_length = |e: &Expr| matches!(&e.kind, ExprKind::Convert(from) if from.ty.is_integer() && has_rows);
+    let counts = |operand: &&Expr| {
+        if flow.is_data(operand) { operand.any(&is_length) } else { operand.any(&is_local) }
+    };
     kernel.any_expr(|e| is_partial(e) && e.operands().last().is_some_and(counts))
 }
 

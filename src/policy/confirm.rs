@@ -21,12 +21,10 @@ const HARSH: &[Data] = &[Data::Ties, Data::Huge, Data::Tiny];
 const WILD: &[Data] = &[Data::Wide, Data::Special];
 
 /// The reference stops where C leaves its result undefined, which leaves that run out.
-const TRAPS: &[&str] = &[
-    "-O0",
-    "-fno-wrapv",
-    "-fsanitize=signed-integer-overflow,shift-exponent,float-cast-overflow",
-    "-fsanitize-undefined-trap-on-error",
-];
+const TRAPS: &[&str] = &["-O0", "-fno-wrapv", "-fsanitize=signed-integer-overflow", OTHER_TRAPS, AS_TRAPS];
+const TRAPS_BUT_WRAPS: &[&str] = &["-O0", "-fwrapv", OTHER_TRAPS, AS_TRAPS];
+const OTHER_TRAPS: &str = "-fsanitize=shift-exponent,float-cast-overflow,builtin";
+const AS_TRAPS: &str = "-fsanitize-undefined-trap-on-error";
 
 /// Runs of one pair on real numbers. Nothing is compiled until the first.
 pub struct Trials<'a> {
@@ -35,8 +33,8 @@ pub struct Trials<'a> {
     /// Those to run parallel code under.
     teams: &'a [Team],
     builds: Builds<'a>,
-    /// For data that is meant to overflow.
-    trapping: Builds<'a>,
+    /// For a reference whose signed integers are meant to wrap.
+    wrapping: Builds<'a>,
     /// How many runs have shown no difference.
     pub agreed: u64,
     /// The sizes that the user has asked for take long, so each kind of data gets one run.
@@ -72,15 +70,16 @@ struct Stage<'a> {
     seeds: Range<i64>,
     /// All the cells of an input hold one value.
     flat: bool,
-    /// The data is meant to overflow. That counts as a difference in the transformed program, and is no fair run if
-    /// it happens to an integer of the reference.
+    /// The data is meant to overflow, so that counts as a difference.
     extreme: bool,
+    /// Signed integers may overflow in the reference.
+    wraps: bool,
     effort: f64,
 }
 
 impl<'a> Stage<'a> {
     fn new(kinds: &'a [Data], seeds: Range<i64>, effort: f64) -> Stage<'a> {
-        Stage { kinds, seeds, flat: false, extreme: false, effort }
+        Stage { kinds, seeds, flat: false, extreme: false, wraps: false, effort }
     }
 }
 
@@ -90,8 +89,8 @@ impl<'a> Trials<'a> {
             session,
             pair,
             teams,
-            builds: Builds::new(|tier| build(session, pair, tier, false)),
-            trapping: Builds::new(|tier| build(session, pair, tier, true)),
+            builds: Builds::new(|tier| build(session, pair, tier, TRAPS)),
+            wrapping: Builds::new(|tier| build(session, pair, tier, TRAPS_BUT_WRAPS)),
             agreed: 0,
             are_long: false,
         }
@@ -103,8 +102,14 @@ impl<'a> Trials<'a> {
         let at_sizes = at_sizes.as_ref().unwrap_or(pair);
         let wild = if math == Math::Real { &[] } else { WILD };
         let (tame, others) = ([PLAIN, HARSH].concat(), [HARSH, wild].concat());
-        let stage = Stage::new;
-        let mut shown = self.run(at_sizes, stage(PLAIN, 0..1, 1.0), math)?;
+        let (before, first) = (self.agreed, Stage::new(PLAIN, 0..1, 1.0));
+        let (mut shown, mut wraps) = (self.run(at_sizes, first.clone(), math)?, false);
+        // A reference that overflows on all plain data, as a hash does, is meant to.
+        if matches!(shown, Shown::Nothing) && self.agreed == before {
+            shown = self.run(at_sizes, Stage { wraps: true, ..first }, math)?;
+            wraps = self.agreed > before;
+        }
+        let stage = |kinds, seeds, effort| Stage { wraps, ..Stage::new(kinds, seeds, effort) };
         let stages = match self.are_long {
             true => vec![(at_sizes, stage(&others, 0..1, 1.0))],
             false => vec![
@@ -132,19 +137,35 @@ impl<'a> Trials<'a> {
 
     /// Runs the whole sweep of sizes once.
     pub fn sweep(&mut self, math: Math) -> Result<Shown> {
-        self.run(self.pair, Stage::new(&[Data::Mixed, Data::Positive], 0..1, 1.0), math)
+        self.run(
+            self.pair,
+            Stage { wraps: true, ..Stage::new(&[Data::Mixed, Data::Positive], 0..1, 1.0) },
+            math,
+        )
     }
 
     /// Runs small sizes on the values at which comparisons turn, rounding ties, and numbers overflow.
     pub fn corners(&mut self, math: Math) -> Result<Option<Difference>> {
-        let kinds = &[Data::Constants, Data::Fractions, Data::Limits, Data::Huge];
+        let kinds = &[Data::Constants, Data::Fractions, Data::Limits, Data::Huge, Data::Unit];
         Ok(self.run(self.pair, Stage { extreme: true, ..Stage::new(kinds, 0..4, 0.02) }, math)?.difference())
+    }
+
+    /// Runs some of what [`Trials::search`] does, but lets the reference overflow.
+    pub fn overflowing(&mut self, math: Math) -> Result<Option<Difference>> {
+        let kinds = &[Data::Mixed, Data::Huge, Data::Special][..if math == Math::Real { 2 } else { 3 }];
+        Ok(self.run(self.pair, Stage { wraps: true, ..Stage::new(kinds, 0..1, 0.02) }, math)?.difference())
     }
 
     /// Runs each size that is not fixed at `length`, on data that makes sums and counts grow.
     pub fn pile_up(&mut self, length: i64, math: Math) -> Result<Option<Difference>> {
-        let stage = Stage::new(&[Data::Limits, Data::Positive], 0..2, 0.1);
-        self.stretch(length, Stage { flat: true, extreme: true, ..stage }, math)
+        let flat = |kinds, seeds| Stage { flat: true, extreme: true, ..Stage::new(kinds, seeds, 0.1) };
+        let mut stages = vec![flat(&[Data::Limits, Data::Positive], 0..2)];
+        // What is counted may be one value, or a change.
+        if length < 1 << 20 {
+            stages
+                .extend([flat(&[Data::Constants], 0..8), Stage { flat: false, ..flat(&[Data::Ties], 0..1) }]);
+        }
+        stages.into_iter().find_map(|stage| self.stretch(length, stage, math).transpose()).transpose()
     }
 
     /// Runs each size that is not fixed at `length` on random data, for a fault that few values show.
@@ -168,11 +189,11 @@ impl<'a> Trials<'a> {
     }
 
     fn run(&mut self, pair: &Pair, stage: Stage, math: Math) -> Result<Shown> {
-        self.follow(pair, &self.plan(&stage, math), stage.extreme)
+        self.follow(pair, &self.plan(&stage, math), stage.wraps)
     }
 
     fn plan(&self, stage: &Stage, math: Math) -> Plan {
-        let Stage { kinds, seeds, flat, extreme, effort } = stage.clone();
+        let Stage { kinds, seeds, flat, extreme, effort, .. } = stage.clone();
         let mut variants = Vec::new();
         for (seed, &kind) in seeds.flat_map(|seed| kinds.iter().map(move |kind| (seed, kind))) {
             let own = [kind as i64, flat.into(), seed, (math == Math::Real).into(), extreme.into()];
@@ -181,11 +202,11 @@ impl<'a> Trials<'a> {
         Plan { variants, effort, long_runs: !extreme }
     }
 
-    fn follow(&mut self, pair: &Pair, plan: &Plan, traps: bool) -> Result<Shown> {
+    fn follow(&mut self, pair: &Pair, plan: &Plan, wraps: bool) -> Result<Shown> {
         if plan.variants.is_empty() {
             return Ok(Shown::Nothing);
         }
-        match run::sweep(self.session, pair, plan, if traps { &mut self.trapping } else { &mut self.builds })
+        match run::sweep(self.session, pair, plan, if wraps { &mut self.wrapping } else { &mut self.builds })
         {
             Ok(sweep) => {
                 self.agreed += sweep.operations;
@@ -201,7 +222,11 @@ impl<'a> Trials<'a> {
 
 /// Whether the two may differ by rounding, and be right all the same.
 pub fn may_round(pair: &Pair, math: Math) -> bool {
-    math == Math::Real && Side::BOTH.iter().any(|&side| pair.kernel(side).any_expr(|e| e.ty.is_floating()))
+    math == Math::Real && has_floating_point(pair)
+}
+
+fn has_floating_point(pair: &Pair) -> bool {
+    Side::BOTH.iter().any(|&side| pair.kernel(side).any_expr(|e| e.ty.is_floating()))
 }
 
 impl Shown {
@@ -210,7 +235,7 @@ impl Shown {
     }
 }
 
-fn build(session: &Session, pair: &Pair, tier: Tier, traps: bool) -> Result<Executable> {
+fn build(session: &Session, pair: &Pair, tier: Tier, traps: &'static [&'static str]) -> Result<Executable> {
     let mut tables = Tables::default();
     let mut units = Vec::new();
     for side in Side::BOTH {
@@ -218,7 +243,7 @@ fn build(session: &Session, pair: &Pair, tier: Tier, traps: bool) -> Result<Exec
         let style = Style { metered: true, ..Style::default() };
         let text = emit::kernel(pair, side, &flow, style, &mut tables, &mut Plain)?;
         let optimise = match tier {
-            _ if traps && side == Side::Reference => Optimise::Flags(TRAPS),
+            Tier::Quick if side == Side::Reference => Optimise::Flags(traps),
             Tier::Quick => Optimise::No,
             Tier::Tuned => Optimise::Flags(&["-O2", "-fwrapv", "-DLC_INLINE_ACCESSES"]),
         };
@@ -242,6 +267,7 @@ fn shown(pair: &Pair, failure: &Failure) -> Shown {
     let data = match Data::ALL[own[0] as usize] {
         _ if own[1] != 0 => "arrays that each repeat one value",
         Data::Negative if pair.interface.inputs.iter().all(has_no_sign) => Data::Mixed.description(),
+        Data::Special if !has_floating_point(pair) => Data::Huge.description(),
         kind => kind.description(),
     };
     let team = if team == Team::NONE { String::new() } else { format!(" with {team}") };

@@ -61,6 +61,12 @@ fn one(session: &Session, pair: &Pair, decide: Decide) -> Result<Verdict> {
     let mut verdict = undecided(decide(session, pair), "none")?;
     extend(&mut verdict.scope, pair.scope.clone());
     verdict.findings.iter_mut().for_each(|finding| finding.notes.extend_from_slice(&pair.notes));
+    if verdict.status == Status::Wrong
+        && let (Some(way_out), Some(finding)) =
+            (assumptions::way_out(pair, &verdict), verdict.findings.first_mut())
+    {
+        finding.notes.push(way_out);
+    }
     if verdict.status == Status::Verified && !pair.doubts.is_empty() {
         (verdict.status, verdict.findings) = (Status::Inconclusive, pair.doubts.clone());
     }

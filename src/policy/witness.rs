@@ -46,7 +46,8 @@ impl<'a> Witness<'a> {
         let math = self.session.options.math;
         let mut found = self.trials.corners(math)?;
         if may_round(self.pair, math) {
-            return self.doubt(verdict, found);
+            let cause = "rounding or overflow can cause that, so --math real does not call it wrong, but it may well be";
+            return self.doubt(verdict, found, cause);
         }
         for length in LENGTHS {
             if found.is_none() {
@@ -56,14 +57,19 @@ impl<'a> Witness<'a> {
         if found.is_none() {
             found = self.trials.at_length(RANDOM_LENGTH, math)?;
         }
-        match found {
-            Some(difference) => self.attach(difference, verdict),
-            None => self.doubt(verdict, None),
+        if let Some(difference) = found {
+            return self.attach(difference, verdict);
         }
+        let suspect = self.trials.overflowing(math)?;
+        self.doubt(
+            verdict,
+            suspect,
+            "a signed integer of the reference overflows there, which C leaves undefined",
+        )
     }
 
-    /// `suspect` is a difference that rounding or overflow may explain.
-    fn doubt(&self, verdict: &mut Verdict, suspect: Option<Difference>) -> Result<()> {
+    /// `suspect` is a difference that does not count, for the given `cause`.
+    fn doubt(&self, verdict: &mut Verdict, suspect: Option<Difference>, cause: &str) -> Result<()> {
         let is_real = self.equal_over_the_reals(verdict)?;
         verdict.status = Status::Inconclusive;
         let Some(finding) = verdict.findings.first_mut() else { return Ok(()) };
@@ -74,7 +80,6 @@ impl<'a> Witness<'a> {
         finding.notes.insert(0, std::mem::replace(&mut finding.message, message.to_owned()));
         if let Some(Difference { note, sizes, .. }) = suspect {
             finding.sizes = Some(sizes);
-            let cause = "rounding or overflow can cause that, so --math real does not call it wrong, but it may well be";
             finding.notes.extend([note, cause.to_owned()]);
             return Ok(());
         }

@@ -15,13 +15,14 @@ pub enum Data {
     Fractions,
     Runs,
     Limits,
+    Unit,
 }
 
 impl Data {
     /// Each one's position is its number.
-    pub const ALL: [Data; 12] = {
+    pub const ALL: [Data; 13] = {
         use Data::*;
-        [Mixed, Positive, Negative, Ties, Huge, Tiny, Wide, Special, Constants, Fractions, Runs, Limits]
+        [Mixed, Positive, Negative, Ties, Huge, Tiny, Wide, Special, Constants, Fractions, Runs, Limits, Unit]
     };
 
     pub fn description(self) -> &'static str {
@@ -38,6 +39,7 @@ impl Data {
             Data::Fractions => "multiples of powers of two, where rounding meets ties",
             Data::Runs => "long runs of one value",
             Data::Limits => "integers at the limits of their types",
+            Data::Unit => "small numbers that are not negative",
         }
     }
 }

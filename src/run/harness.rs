@@ -6,7 +6,7 @@ use super::landmarks;
 use crate::emit::{self, Plain, Printer, Style, Tables, c_type};
 use crate::flow::{Flow, Origin, accesses};
 use crate::ir::{Expr, ExprKind, VarId};
-use crate::pair::{Input, Pair, Role, Room, Side};
+use crate::pair::{Contents, Input, Pair, Role, Room, Side, Target};
 use crate::verdict::{Finding, Result};
 
 /// Defines what `core.h` says that the harness does, and all that `tables` holds, so it is made after the
@@ -53,13 +53,20 @@ fn describe(pair: &Pair, out: &mut Printer, input: &Input) -> Result<Value> {
         Role::Scalar => "LC_SCALAR",
         Role::Array { .. } => "LC_ARRAY",
     };
+    let (contents, target) = match input.contents {
+        Contents::Any => ("LC_ANY", Target::default()),
+        Contents::Indices(target) => ("LC_INDICES", target),
+        Contents::Offsets(target) => ("LC_OFFSETS", target),
+    };
     Ok(json!({
         "origin": out.tables.origin_value(&input.name, &input.ty, &input.loc)?,
         "role": role,
         "output": u8::from(input.role == Role::Array { output: true }),
         "open": u8::from(dimensions.first() == Some(&None)),
         "room": if pair.is_scratch(input) { Room::All } else { pair.interface.room } as u8,
-        "contents": input.contents as u8,
+        "contents": contents,
+        "first": target.first,
+        "target": target.extent,
         "single": u8::from(dimensions == [None] && is_one_element(pair, input)),
         "widest_access": widest_access(pair, out.flow, input),
         "extents": extents,

@@ -59,6 +59,9 @@ pub struct Sweep {
     pub ran_long: bool,
     /// The most placements of the arrays that passed at one point.
     placements: usize,
+    /// How many cases passed, and how many were skipped at the points that were checked.
+    passed: u64,
+    skipped: u64,
     /// Why the first point that was skipped is not valid.
     skip: Option<Finding>,
 }
@@ -172,6 +175,12 @@ impl Sweep {
                 count => format!(" and {} other blocks", count - 1),
             };
             verdict.scope.push(format!("the code at {first}{more} ran at none of these sizes"));
+        }
+        if self.failure.is_none() && self.skipped > self.passed {
+            verdict.scope.push(format!(
+                "{}% of the samples were lost, since the reference cannot run on them; --range keeps an index in bounds",
+                100 * self.skipped / (self.skipped + self.passed)
+            ));
         }
         if self.failure.is_none() && self.placements > 1 {
             verdict.scope.push(format!(
@@ -304,6 +313,9 @@ impl Sweeper<'_> {
         self.costs.push((point.clone(), if any(Ending::Costly) { UNCAPPED } else { work }));
         if any(Ending::Passed) && !any(Ending::Costly) && !any(Ending::Failed) {
             self.sweep.checked.push(point.clone());
+            let count = |ending| kept.iter().filter(|(_, outcome)| outcome.ending == ending).count() as u64;
+            self.sweep.passed += count(Ending::Passed);
+            self.sweep.skipped += count(Ending::Skipped);
         }
         work.min(*cap)
     }

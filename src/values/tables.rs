@@ -96,8 +96,9 @@ impl Table {
             }
             _ => true,
         };
+        let clears = |stmt: &&Stmt| matches!(&stmt.kind, StmtKind::Fill { to, .. } if to.kind == ExprKind::Address(self.array));
         kernel.program.var(self.array).home == Home::Memory
-            && mentions == look_ups + 1
+            && mentions == look_ups + 1 + body[..at].iter().filter(clears).count()
             && !later.declared.contains(&self.array)
             && flow.sources(&self.formula).iter().all(is_fixed)
             && !self.formula.any(&|e| !stays_alive(e))

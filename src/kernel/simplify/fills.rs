@@ -31,10 +31,15 @@ fn store_each(program: &mut Program, operands: [Expr; 3], block: &mut Block) {
     let loc = &to.loc.clone();
     let (counter, stmt) = (program.temporary("byte", Ty::LONG, loc), |kind| Stmt::new(kind, loc));
     let (at, one) = (program.mention(counter, loc), Expr::long(1, loc));
+    // A fill takes a negative length as a huge one, which a loop would let pass.
+    block.push(stmt(StmtKind::Fill {
+        to: to.clone(),
+        byte: Expr::int(0, Ty::INT, loc),
+        bytes: bytes.clone(),
+    }));
     block.push(stmt(StmtKind::Loop(Loop {
         init: vec![edit::declare(program, counter), stmt(StmtKind::Assign(counter, Expr::long(0, loc)))],
-        // A negative length is a huge one.
-        condition: Expr::compare(CompareOp::Ne, at.clone(), bytes),
+        condition: Expr::compare(CompareOp::Lt, at.clone(), bytes),
         step: vec![stmt(StmtKind::Assign(counter, Expr::binary(BinaryOp::Add, at.clone(), one.clone())))],
         body: vec![stmt(StmtKind::Store { address: Expr::index(to, at, one), value })],
     })));

@@ -5,6 +5,23 @@
 // run: check % % --function plain=in_four_tables --assume 'n < 65536'
 // verdict: verified
 // says: is kept in `unsigned short`, and was not tried past these sizes
+// run: check % % --function one_value=one_value_in_bytes
+// verdict: wrong
+void one_value(int n, const unsigned char *x, unsigned h[256]) {
+  for (int i = 0; i < n; i++)
+    if (x[i] == 200)
+      h[x[i]]++;
+}
+
+void one_value_in_bytes(int n, const unsigned char *x, unsigned h[256]) {
+  unsigned char t[256] = {0};
+  for (int i = 0; i < n; i++)
+    if (x[i] == 200)
+      t[x[i]]++;
+  for (int b = 0; b < 256; b++)
+    h[b] += t[b];
+}
+
 void plain(int n, const unsigned char *x, unsigned h[256]) {
   for (int i = 0; i < n; i++)
     h[x[i]]++;

@@ -7,6 +7,19 @@
 // verdict: wrong
 // run: check % % --function low_byte=remainder
 // verdict: wrong
+// run: check % % --function from_the_middle=from_the_middle_unsigned
+// verdict: wrong
+// says: `by` was given arbitrary contents
+void from_the_middle(int n, int w, const int *by, const float *x, float *y) {
+  for (int i = 0; i < n; i++)
+    y[i] = (x + 4 * w)[by[i] * w + i];
+}
+
+void from_the_middle_unsigned(int n, int w, const int *by, const float *x, float *y) {
+  for (int i = 0; i < n; i++)
+    y[i] = (x + 4 * w)[(unsigned)(by[i] * w + i)];
+}
+
 void displaced(long n, const int *by, const float *x, float *y) {
   for (long i = 0; i < n; i++)
     y[i] = x[i + by[i]];

@@ -3,6 +3,9 @@
 // lacks: sampled
 // run: check % % --function plain=one_short
 // verdict: wrong
+// run: check % % --function plain=ends_apart
+// verdict: wrong
+// says: out of the bounds of `y`
 #include <string.h>
 
 void plain(int n, const unsigned char *v, unsigned char *y) {
@@ -13,3 +16,8 @@ void plain(int n, const unsigned char *v, unsigned char *y) {
 void filling(int n, const unsigned char *v, unsigned char *y) { memset(y, v[0], n); }
 
 void one_short(int n, const unsigned char *v, unsigned char *y) { memset(y, v[0], n - 1); }
+
+void ends_apart(int n, const unsigned char *v, unsigned char *y) {
+  y[0] = y[n - 1] = v[0];
+  memset(y + 1, v[0], n - 2);
+}

@@ -38,7 +38,8 @@
 // run: check % % --engine values --function wide_total=total
 // verdict: wrong
 // run: check % % --engine values --function hash=wide_hash
-// verdict: wrong
+// verdict: inconclusive
+// says: a signed integer of the reference overflows there
 // run: check % % --engine values --function quotient=narrow_quotient
 // verdict: inconclusive
 // run: check % % --engine values --function word=word_by_bits
