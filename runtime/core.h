@@ -285,7 +285,7 @@ LC_INLINE uint64_t lc_mix(uint64_t x)
   return x ^ (x >> 31);
 }
 
-/* ---- Real numbers: core/data.c, for the engines that compute with them ---- */
+/* ---- Real numbers: core/data.c and core/samples.c, for the engines that compute with them ---- */
 
 /* The body that a function without one is given: `hash` takes in each argument, and then gives the result. */
 uint64_t lc_absorb(uint64_t hash, long double _Complex value);

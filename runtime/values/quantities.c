@@ -184,11 +184,12 @@ static range product(enum lc_operator op, range a, range b, int of_integers)
 /* x * w + y * (k - w) is between k * x and k * y, if neither weight is negative. */
 static range blend(const quantity *a, const quantity *b)
 {
-  for (int which = 0; which < 4 && a->op == LC_MUL && b->op == LC_MUL && a->traits & b->traits & OF_WHOLE_NUMBERS; which++) {
+  int are_products = a->op == LC_MUL && b->op == LC_MUL && a->traits & b->traits & OF_WHOLE_NUMBERS;
+  for (int which = 0; which < 4 && are_products; which++) {
     const quantity *x = which & 1 ? a->a : a->b, *w = which & 1 ? a->b : a->a;
     const quantity *y = which & 2 ? b->a : b->b, *rest = which & 2 ? b->b : b->a;
-    const quantity *k = w->range.lo >= 0 && rest->range.lo >= 0 ? lc_find_quantity(lc_field_add(w->element, rest->element)) : 0;
-    if (k && is_point(k))
+    const quantity *k = lc_find_quantity(lc_field_add(w->element, rest->element));
+    if (k && is_point(k) && w->range.lo >= 0 && rest->range.lo >= 0)
       return product(LC_MUL, k->range, hull(x, y), 1);
   }
   return UNBOUNDED;

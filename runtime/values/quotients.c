@@ -1,4 +1,4 @@
-/* Divisions by a constant that are spelt as multiplications and shifts, as in `x * 21846 >> 16` and `(x + (x >> 8)) >> 8`.
+/* Divisions by a constant that are spelt with shifts, as in `x * 21846 >> 16` and `(x + (x >> 8)) >> 8`.
  *
  * Each is one floor of a linear function of x. It is a quotient if the two step at the same values, over all the range
  * of x. Both are linear from step to step, so it is enough to compare them at the first steps and the last. */
@@ -23,7 +23,8 @@ static int is_number(const line l) { return l.times == 0 && l.over == 1; }
 
 static int is_step(const quantity *q)
 {
-  return q->op == LC_SHR || q->op == LC_QUOTIENT || (q->op >= LC_ADD && q->op <= LC_MUL && q->traits & OF_WHOLE_NUMBERS);
+  return q->op == LC_SHR || q->op == LC_QUOTIENT ||
+         (q->op >= LC_ADD && q->op <= LC_MUL && q->traits & OF_WHOLE_NUMBERS);
 }
 
 static line line_of(const quantity *q, const quantity *x, int depth)
@@ -40,7 +41,8 @@ static line line_of(const quantity *q, const quantity *x, int depth)
   if (q->op == LC_SUB && b.over == 1)
     b = (line){-b.times, -b.plus, 1};
   if ((q->op == LC_ADD && a.over == 1) || (q->op <= LC_SUB && b.over == 1))
-    return bounded_line((line){a.times * b.over + b.times * a.over, a.plus * b.over + b.plus * a.over, a.over * b.over});
+    return bounded_line(
+        (line){a.times * b.over + b.times * a.over, a.plus * b.over + b.plus * a.over, a.over * b.over});
   if (q->op == LC_MUL && a.over == 1 && b.over == 1 && (is_number(a) || is_number(b)))
     return bounded_line((line){a.times * b.plus + b.times * a.plus, a.plus * b.plus, 1});
   if (q->op == LC_SHR && is_number(b) && b.plus >= 0 && b.plus < 60)
@@ -53,7 +55,8 @@ static line line_of(const quantity *q, const quantity *x, int depth)
 /* Whether a line that rises is (x + offset) / divisor for each x in [lo, hi], where x + offset is not negative. */
 static int is_quotient(line l, __int128 offset, __int128 divisor, __int128 lo, __int128 hi)
 {
-  __int128 first = (lo + offset) / divisor, last = (hi + offset) / divisor, steps[] = {first, first + 1, last - 1, last};
+  __int128 first = (lo + offset) / divisor, last = (hi + offset) / divisor;
+  __int128 steps[] = {first, first + 1, last - 1, last};
   for (int i = 0; i < 4; i++) {
     __int128 start = steps[i] * divisor - offset, end = start + divisor - 1;
     if (steps[i] < first || steps[i] > last)

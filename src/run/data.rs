@@ -1,4 +1,4 @@
-//! The kinds of real numbers that `runtime/core/data.c` fills inputs with.
+//! The kinds of real numbers that `runtime/core/samples.c` fills inputs with.
 
 /// As `enum lc_data`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
