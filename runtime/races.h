@@ -6,7 +6,7 @@
 
 /* Positions in lc_argument. */
 enum {
-  LC_RACE_DATA = LC_OWN_ARGUMENTS, /* 0 if no input's contents matter, else 1 + an lc_data */
+  LC_RACE_DATA = LC_OWN_ARGUMENTS, /* 0 if no input's contents matter, else 1 + an lc_data + LC_DATA_KINDS * a seed */
   LC_RACE_TRUST,   /* which reads order what follows them after what they saw: those whose `waits` is at most this */
   LC_RACE_BOTH,    /* take both arms of each branch on data that only guards accesses */
   LC_RACE_LENIENT, /* skip a case in which the program faults */

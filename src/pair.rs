@@ -61,6 +61,8 @@ pub enum Contents {
     Any,
     /// Subscripts or counts, which are not negative.
     Indices(Target),
+    /// Subscripts under a guard, which may be there to keep some out.
+    GuardedIndices(Target),
     /// Where each row of a packed array starts: the first at its start, and none before the last.
     Offsets(Target),
 }

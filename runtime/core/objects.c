@@ -130,6 +130,15 @@ static lc_ptr give_birth(lc_object *object, int is_set)
   return lc_pointer(object, 0);
 }
 
+/* Unless a size is 0, an array has at least one element, as a declared one must. */
+static int has_zero_size(void)
+{
+  for (int i = 0; i < lc_size_count; i++)
+    if (lc_size[i] == 0)
+      return 1;
+  return 0;
+}
+
 /* An open object grows with the reference's accesses, or takes the extent that its twin reached. */
 static void open_object(lc_object *object, long reach)
 {
@@ -147,6 +156,8 @@ static void open_object(lc_object *object, long reach)
     object->reach = reach, object->floor = object->twin && object->lo >= 0 ? 0 : -reach;
   else if (input->room == LC_ROOM || (input->room == LC_ROOM_IF_UNTOUCHED && is_untouched))
     object->reach = reach, object->floor = object->lo;
+  else if (is_untouched && !has_zero_size())
+    object->reach = element_bytes(object), object->floor = 0;
 }
 
 /* Gives each pointer in [lo, hi) of an input an object of its own to point to. */

@@ -6,6 +6,8 @@
 
 /* Longer than a byte can count. */
 #define RUN_LENGTH 300
+/* So many cells in a row lie close together: a few points in space. */
+#define CLUSTER 6
 /* Offsets are made for this many rows at a time. */
 #define ROWS_TOGETHER 16
 /* Where every size is 1, a case can afford a row or an index that is past 16 bits. */
@@ -26,6 +28,19 @@ static int constant_sample(uint64_t hash, double *value, int *step)
   *value = lc_constants[(choice >> 8) % lc_constant_count] * (choice >> 3 & 7 ? 1 : -1);
   *step = (choice >> 1 & 3) == 3 ? 0 : (int)(choice >> 1 & 3) - 1;
   return choice & 1;
+}
+
+/* What a cell may be tested for equality with. */
+static double label(uint64_t hash)
+{
+  long choice = (long)(hash % (lc_constant_count + lc_size_count));
+  return choice < lc_constant_count ? lc_constants[choice] : (double)lc_size[choice - lc_constant_count];
+}
+
+/* Neighbours share the upper half of their hashes, which gives their centre. */
+static double centre(uint64_t hash)
+{
+  return ldexp(1 + fraction(hash << 8 & ~0ul << 40), (int)(hash >> 58 & 7)) * (hash >> 62 ? 1 : -1);
 }
 
 static double real_sample(uint64_t hash, enum lc_data kind, int bytes)
@@ -53,8 +68,22 @@ static double real_sample(uint64_t hash, enum lc_data kind, int bytes)
   case LC_FRACTIONS: return __builtin_ldexp((double)(2 * (hash % 8)) - 7, 3 - (int)(choice % 13));
   case LC_LIMITS: return hash & 1 ? -1 : 1;
   case LC_UNIT: return fraction(hash);
+  case LC_LABELS: return label(hash);
+  case LC_CLUSTERS: return centre(hash) + 2 * fraction(choice) - 1;
   default: return mixed;
   }
+}
+
+static double ranged_real(uint64_t hash, enum lc_data kind, int bytes, const lc_input *input)
+{
+  double value = real_sample(hash, kind, bytes), low = (double)input->low, high = (double)input->high;
+  if (!input->ranged)
+    return value;
+  if (kind == LC_LIMITS)
+    return hash & 1 ? low : high;
+  if (kind == LC_CLUSTERS)
+    return fmin(fmax(low + (high - low) * fraction(hash) + value - centre(hash), low), high);
+  return kind != LC_MIXED && value >= low && value <= high ? value : low + (high - low) * fraction(hash);
 }
 
 static long free_integer(uint64_t hash, enum lc_data kind, const lc_leaf *leaf)
@@ -76,6 +105,8 @@ static long free_integer(uint64_t hash, enum lc_data kind, const lc_leaf *leaf)
       return free_integer(hash, LC_TINY, leaf);
     return hash & 1 ? negative * (-greatest - (leaf->bytes < 4)) : greatest;
   case LC_UNIT: return (long)(hash % 8);
+  case LC_LABELS: return fabs(label(hash)) < 0x1p62 ? (long)label(hash) : 0;
+  case LC_CLUSTERS: return (long)(negative ? centre(hash) : fabs(centre(hash))) + (long)(lc_mix(hash) % 3);
   default: return (long)(hash % 161) - 60 * negative;
   }
 }
@@ -109,8 +140,16 @@ static long integer_sample(uint64_t hash, enum lc_data kind, const lc_input *inp
     if (input->ranged && value >= input->low && value <= input->high)
       return value;
   }
+  if (kind == LC_LABELS && input->ranged && input->contents == LC_ANY && value >= input->low && value <= input->high)
+    return value;
+  /* A guard may be there for indices that are out of bounds, so some kinds of sample keep those. */
+  int may_stray = value < 0 || kind == LC_HUGE || kind == LC_SPECIAL || kind == LC_CONSTANTS || kind == LC_LIMITS;
+  if (!input->ranged && input->contents != LC_ANY && (kind == LC_LABELS || kind == LC_CLUSTERS))
+    return index_sample((long)(lc_mix(hash) % 97), kind, input, leaf);
+  if (!input->ranged && (input->contents == LC_INDICES || (input->contents != LC_ANY && !may_stray)))
+    return index_sample(value, kind, input, leaf);
   if (!input->ranged)
-    return input->contents == LC_INDICES ? index_sample(value, kind, input, leaf) : value;
+    return value;
   uint64_t count = (uint64_t)input->high - input->low + 1;
   if (kind == LC_TIES || kind == LC_LIMITS)
     return hash & 1 ? input->low : input->high;
@@ -121,8 +160,8 @@ static long integer_sample(uint64_t hash, enum lc_data kind, const lc_input *inp
  * some rows together are parted between their halves, and so on down, with now and then none for one half. */
 static long offset_sample(uint64_t key, long row, enum lc_data kind, const lc_input *input, const lc_leaf *leaf)
 {
-  static const long mean_lengths[] = {[LC_MIXED] = 4, [LC_POSITIVE] = 12, [LC_NEGATIVE] = 2, [LC_HUGE] = 100,
-                                      [LC_WIDE] = 30, [LC_SPECIAL] = 8, [LC_UNIT] = 0};
+  static const long mean_lengths[LC_DATA_KINDS] = {[LC_MIXED] = 4, [LC_POSITIVE] = 12, [LC_NEGATIVE] = 2, [LC_HUGE] = 100,
+                                      [LC_WIDE] = 30, [LC_SPECIAL] = 8, [LC_LABELS] = 6};
   row = row < 0 ? 0 : row;
   long span = ROWS_TOGETHER * (mean_lengths[kind] ? mean_lengths[kind] : 1), from = row - row % ROWS_TOGETHER, ends[2];
   for (long i = 0, group = row / ROWS_TOGETHER; i < 2; i++, group++)
@@ -153,7 +192,7 @@ static void store_real(char *to, int bytes, double value)
 static void sample_leaf(char *to, const lc_leaf *leaf, const lc_input *input, enum lc_data kind, uint64_t hash)
 {
   if (leaf->kind == LC_FLOAT) {
-    store_real(to, leaf->bytes, real_sample(hash, kind, leaf->bytes));
+    store_real(to, leaf->bytes, ranged_real(hash, kind, leaf->bytes, input));
   } else if (leaf->kind == LC_COMPLEX) {
     store_real(to, leaf->bytes / 2, real_sample(hash, kind, leaf->bytes / 2));
     store_real(to + leaf->bytes / 2, leaf->bytes / 2, real_sample(lc_mix(hash + 1), kind, leaf->bytes / 2));
@@ -161,6 +200,13 @@ static void sample_leaf(char *to, const lc_leaf *leaf, const lc_input *input, en
     __int128 value = leaf->kind == LC_BOOL ? (long)(hash & 1) : integer_sample(hash, kind, input, leaf);
     memcpy(to, &value, leaf->bytes);
   }
+}
+
+/* The length of the rows of a matrix. For a bare pointer, each seed tries one of the sizes. */
+static long row_length(const lc_object *object, uint64_t seed)
+{
+  int rank = object->origin->rank;
+  return rank > 1 ? object->extent[rank - 1] : lc_size_count ? lc_size[seed % lc_size_count] : 0;
 }
 
 void lc_sample(lc_object *object, long lo, long hi, enum lc_data kind, uint64_t seed)
@@ -176,13 +222,18 @@ void lc_sample(lc_object *object, long lo, long hi, enum lc_data kind, uint64_t 
   enum lc_data each = object->origin->layout ? kind : LC_POSITIVE;
   const lc_input *input = &lc_inputs[object->input];
   int is_chosen = lc_samples_are_flat && (kind == LC_LIMITS || kind == LC_CONSTANTS);
-  uint64_t key = lc_mix(object->identity + lc_mix(seed * 16 + kind));
+  uint64_t key = lc_mix(object->identity + lc_mix(seed * LC_DATA_KINDS + kind));
+  long width = kind == LC_DOMINANT && !input->ranged ? row_length(object, seed) : 0;
   for (long at = lo; at < hi; at += layout->bytes)
     for (const lc_leaf *leaf = layout->leaf; leaf < layout->leaf + layout->leaves; leaf++) {
       long element = kind == LC_RUNS ? at - at % (RUN_LENGTH * layout->bytes) : at;
       long position = lc_samples_are_flat ? 0 : element + leaf->offset;
       uint64_t hash = is_chosen ? seed : lc_mix(key + position * 0x9e3779b97f4a7c15);
-      if (input->contents == LC_OFFSETS) {
+      if (kind == LC_CLUSTERS)
+        hash = (hash & 0xffffffff) | lc_mix(key + at / (CLUSTER * layout->bytes) + leaf->offset) << 32;
+      if (width > 0 && leaf->kind == LC_FLOAT && at / layout->bytes % (width + 1) == 0) {
+        store_real(object->bytes + at + leaf->offset, leaf->bytes, (double)width + fraction(hash));
+      } else if (input->contents == LC_OFFSETS) {
         __int128 offset = offset_sample(key, at / layout->bytes, kind, input, leaf);
         memcpy(object->bytes + at, &offset, leaf->bytes);
       } else {

@@ -504,8 +504,13 @@ void lc_on_birth(lc_object *object)
 
 void lc_on_extent(lc_object *object, long lo, long hi)
 {
-  if (object->input >= 0 && lc_argument[LC_RACE_DATA])
-    lc_sample(object, lo, hi, lc_argument[LC_RACE_DATA] - 1, 0);
+  long data = lc_argument[LC_RACE_DATA] - 1;
+  /* Past the first, a seed gives other contents at every point. */
+  uint64_t seed = data / LC_DATA_KINDS;
+  for (int i = 0; i < lc_size_count && seed; i++)
+    seed = lc_mix(seed + lc_size[i]);
+  if (object->input >= 0 && data >= 0)
+    lc_sample(object, lo, hi, data % LC_DATA_KINDS, seed);
 }
 
 void lc_on_death(lc_object *object)

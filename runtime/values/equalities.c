@@ -28,11 +28,20 @@ static uint64_t stamp;
 /* What is older than this cannot have been made from anything that is replaced. */
 static const quantity *oldest;
 
+/* An integer quotient is known again only if it is exact, as `255 * x / 255` is. */
+static uint64_t exact_quotient(const quantity *q, uint64_t dividend)
+{
+  const quantity *exact = lc_find_quantity(lc_field_mul(dividend, lc_reciprocal(q->b->element)));
+  return exact && !lc_keys.real ? exact->element : q->element;
+}
+
 static uint64_t substituted(quantity *q, int depth)
 {
   if (q->stamp == stamp)
     return q->substituted;
-  if (q < oldest || depth == 0 || (q->op != LC_CHOOSE && (q->op < LC_ADD || q->op > LC_DIV)) || q->traits & TRUTH)
+  int is_quotient = q->op == LC_QUOTIENT && is_point(q->b);
+  int is_followed = is_quotient || q->op == LC_CHOOSE || (q->op >= LC_ADD && q->op <= LC_DIV);
+  if (q < oldest || depth == 0 || !is_followed || q->traits & TRUTH)
     return q->element;
   lc_spend(1);
   quantity *a = q->op == LC_CHOOSE ? q->yes : q->a, *b = q->op == LC_CHOOSE ? q->no : q->b;
@@ -42,6 +51,8 @@ static uint64_t substituted(quantity *q, int depth)
     return q->substituted = q->element;
   if (q->op == LC_CHOOSE)
     return q->substituted = lc_field_add(y, lc_field_mul(q->condition->element, lc_field_sub(x, y)));
+  if (is_quotient)
+    return q->substituted = exact_quotient(q, x);
   if (q->op == LC_DIV)
     return q->substituted = y ? lc_field_mul(x, lc_reciprocal(y)) : q->element;
   return q->substituted = lc_arithmetic(q->op << 4 | LC_I128, x, y);

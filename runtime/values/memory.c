@@ -295,7 +295,11 @@ lc_print lc_load(unsigned code, lc_ptr p)
   const lc_print *cell = lc_cells(type, p, 0, lc_size_of(type));
   if (!cell)
     check(p, lc_size_of(type), lc_site_in(code), 0);
-  return first_read(cell ? *cell : lc_get(lc_stored_as(type), p), p, lc_site_in(code));
+  lc_print value = cell ? *cell : lc_get(lc_stored_as(type), p);
+  const unsigned char *tags = lc_tracing ? lc_shadow_of(p)->tags : 0;
+  if (tags && tags[lc_offset(p)] != lc_stored_as(type) && lc_is_floating(type))
+    lc_trace(value, lc_recode(code, LC_CALL), "bytes_of_other_values", 0, 0);
+  return first_read(value, p, lc_site_in(code));
 }
 
 static void write_cell(enum lc_type type, lc_ptr p, lc_print value, int site)

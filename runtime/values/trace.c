@@ -93,11 +93,19 @@ void lc_trace_right(lc_print value) { walk(LC_TRANSFORMED, value, FEEDS_RIGHT, 0
 
 static int rearranges(const lc_term *term) { return lc_keys.real || !lc_is_floating(lc_type_in(term->code)); }
 
-/* Where sums may be rearranged, a partial sum that the reference lacks is weaker evidence than any other value. */
+static int is_constant(lc_print value)
+{
+  const lc_term *leaf = lc_find_term(&leaves, value);
+  return leaf && lc_operator_in(leaf->code) == LC_CONSTANT;
+}
+
+/* Where arithmetic may be rearranged, a partial sum or a reciprocal that the reference lacks is weaker evidence than any
+ * other value, and so is a product with 0. */
 static long rank(const lc_term *term)
 {
   enum lc_operator op = lc_operator_in(term->code);
-  return term->order + (rearranges(term) && (op == LC_ADD || op == LC_SUB) ? 1L << 32 : 0);
+  int is_weak = op == LC_ADD || op == LC_SUB || (op == LC_DIV && is_constant(term->operand[0])) || term->key == 0;
+  return term->order + (rearranges(term) && is_weak ? 1L << 32 : 0);
 }
 
 static int consider(const lc_term *term)

@@ -123,7 +123,7 @@ pub struct Common {
     /// A C condition that the sizes meet (repeatable)
     #[arg(long = "assume", value_name = "CONDITION", allow_hyphen_values = true, help_heading = "Scope")]
     assumptions: Vec<String>,
-    /// Inclusive bounds on the contents of an integer array (repeatable)
+    /// Inclusive whole-number bounds on the contents of an input (repeatable)
     #[arg(long = "range", value_name = "idx=0:n-1", help_heading = "Scope")]
     ranges: Vec<String>,
     /// Which identities of floating-point arithmetic count

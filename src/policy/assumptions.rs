@@ -75,7 +75,7 @@ fn of_input(pair: &Pair, input @ Input { name, range, .. }: &Input, verdict: &Ve
                 if range.is_some() { "the low end of its --range".to_owned() } else { first.to_string() };
             Some(format!("`{name}` is taken to hold offsets, which start at {start} and never fall"))
         }
-        _ => None,
+        _ => range.as_ref().map(|_| format!("`{name}` is sampled from its --range")),
     }
 }
 

@@ -66,9 +66,11 @@ fn overflow(pair: &Pair, verdict: &mut Verdict, math: Math, trials: &mut Trials)
         return Ok(None);
     }
     let (name, mut longest) = (ty.name(), 0);
+    // Where nothing is sampled, a pass has followed the range of the sum, and says itself if that grows.
+    let is_followed = verdict.status == Status::Verified && verdict.sampled.is_empty();
     for length in SHARES.map(|parts| parts * ((1 << (8 * ty.bytes())) + 3)) {
         // Rounding in a sum that is longer than this could pass for a fault.
-        if length > 1 << 17 && may_round(pair, math) {
+        if length > 1 << 17 && (is_followed || may_round(pair, math)) {
             break;
         }
         let before = trials.agreed;
@@ -80,8 +82,9 @@ fn overflow(pair: &Pair, verdict: &mut Verdict, math: Math, trials: &mut Trials)
             longest = length;
         }
     }
-    let tried = if longest > 0 { format!("one size of {longest}") } else { "these sizes".to_owned() };
-    verdict.scope.push(format!("the sum at {loc} is kept in `{name}`, and was not tried past {tried}"));
+    let tried = if longest > 0 { format!("a size of {longest}") } else { "these sizes".to_owned() };
+    let limit = format!("the sum at {loc} is kept in `{name}`, and could overflow past {tried}");
+    verdict.scope.extend((!is_followed).then_some(limit));
     Ok(None)
 }
 

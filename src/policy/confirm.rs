@@ -16,7 +16,7 @@ use crate::session::Session;
 use crate::verdict::{Finding, Result, Sizes, Status, Stop};
 
 const PLAIN: &[Data] = &[Data::Mixed, Data::Positive, Data::Negative];
-const HARSH: &[Data] = &[Data::Ties, Data::Huge, Data::Tiny];
+const HARSH: &[Data] = &[Data::Ties, Data::Huge, Data::Tiny, Data::Dominant];
 /// These magnify rounding without bound.
 const WILD: &[Data] = &[Data::Wide, Data::Special];
 
@@ -144,10 +144,16 @@ impl<'a> Trials<'a> {
         )
     }
 
-    /// Runs small sizes on the values at which comparisons turn, rounding ties, and numbers overflow.
-    pub fn corners(&mut self, math: Math) -> Result<Option<Difference>> {
-        let kinds = &[Data::Constants, Data::Fractions, Data::Limits, Data::Huge, Data::Unit];
-        Ok(self.run(self.pair, Stage { extreme: true, ..Stage::new(kinds, 0..4, 0.02) }, math)?.difference())
+    /// Runs `sizes` and small ones on the values at which comparisons turn, rounding ties, and numbers overflow.
+    pub fn corners(&mut self, sizes: Option<&Sizes>, math: Math) -> Result<Option<Difference>> {
+        use Data::*;
+        let kinds = &[Constants, Fractions, Limits, Huge, Unit, Labels, Clusters];
+        let stage = |seeds, effort| Stage { extreme: true, ..Stage::new(kinds, seeds, effort) };
+        let found = self.run(self.pair, stage(0..3, 0.02), math)?.difference();
+        match sizes.filter(|_| found.is_none()) {
+            Some(sizes) => Ok(self.run(&self.pair.at(sizes), stage(0..16, 1.0), math)?.difference()),
+            None => Ok(found),
+        }
     }
 
     /// Runs some of what [`Trials::search`] does, but lets the reference overflow.
@@ -176,7 +182,7 @@ impl<'a> Trials<'a> {
 
     /// It leaves out what is not affordable.
     fn stretch(&mut self, length: i64, stage: Stage, math: Math) -> Result<Option<Difference>> {
-        for request in run::stretched(&self.pair.interface, length) {
+        for request in run::stretched(self.pair, length) {
             let mut pair = self.pair.clone();
             pair.interface.requests = vec![request];
             if let Some(difference) = self.run(&pair, stage.clone(), math)?.difference()
@@ -268,6 +274,8 @@ fn shown(pair: &Pair, failure: &Failure) -> Shown {
         _ if own[1] != 0 => "arrays that each repeat one value",
         Data::Negative if pair.interface.inputs.iter().all(has_no_sign) => Data::Mixed.description(),
         Data::Special if !has_floating_point(pair) => Data::Huge.description(),
+        Data::Tiny if !has_floating_point(pair) => Data::Ties.description(),
+        Data::Dominant if !has_floating_point(pair) => Data::Mixed.description(),
         kind => kind.description(),
     };
     let team = if team == Team::NONE { String::new() } else { format!(" with {team}") };

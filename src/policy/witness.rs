@@ -44,7 +44,8 @@ impl<'a> Witness<'a> {
     /// For a difference in form that ordinary data has not borne out: tries rarer data, and else makes it a doubt.
     pub fn insist(&mut self, verdict: &mut Verdict) -> Result<()> {
         let math = self.session.options.math;
-        let mut found = self.trials.corners(math)?;
+        let mut found =
+            self.trials.corners(verdict.findings.first().and_then(|finding| finding.sizes.as_ref()), math)?;
         if may_round(self.pair, math) {
             let cause = "rounding or overflow can cause that, so --math real does not call it wrong, but it may well be";
             return self.doubt(verdict, found, cause);

@@ -31,7 +31,10 @@ const WAITING_TEAMS: [Team; 4] = [
 ];
 
 /// What is tried after [`Data::Mixed`].
-const MORE_DATA: [Data; 5] = [Data::Ties, Data::Positive, Data::Negative, Data::Huge, Data::Special];
+const MORE_DATA: [Data; 6] =
+    [Data::Ties, Data::Labels, Data::Positive, Data::Negative, Data::Huge, Data::Special];
+
+const SEEDS: i64 = 3;
 
 /// Runs as many variants as the program needs, and notes in `verdict` how far they reach.
 pub fn explore(search: &mut Search, checker: &Checker, verdict: &mut Verdict) -> Result<Option<Found>> {
@@ -41,13 +44,19 @@ pub fn explore(search: &mut Search, checker: &Checker, verdict: &mut Verdict) ->
     let mut base = Variant {
         team,
         data: has_data.then_some(Data::Mixed),
+        seed: 0,
         trust: if waits { 2 } else { 0 },
         both: false,
     };
     // If no race appears with both arms of every guard taken, then none can for any data.
     let has_guards = checker.branches.iter().any(|branch| branch.is_guard);
-    search.seen.guards_cleared =
-        has_guards && !waits && search.run(&[Variant { both: true, ..base }], 1.0)?.is_none();
+    let unguarded = Variant { both: true, ..base };
+    let steered = if checker.data_steers && has_data { &MORE_DATA[..] } else { &[] };
+    let steered: Vec<_> = steered.iter().map(|&kind| Variant { data: Some(kind), ..unguarded }).collect();
+    search.seen.guards_cleared = has_guards
+        && !waits
+        && search.run(&[unguarded], 1.0)?.is_none()
+        && search.run(&steered, 0.1)?.is_none();
     base.both =
         search.seen.guards_cleared && !checker.data_steers && !checker.asks_threads && !search.seen.was_bound;
     if !base.both
@@ -58,6 +67,10 @@ pub fn explore(search: &mut Search, checker: &Checker, verdict: &mut Verdict) ->
     let mut more = Vec::new();
     if checker.is_random || (has_data && !base.both) {
         more.extend(MORE_DATA.map(|kind| Variant { data: Some(kind), ..base }));
+        // A race behind a test for equality needs several coincidences.
+        let seeds = (1..=SEEDS).filter(|_| !checker.branches.is_empty() && !checker.inputs.is_empty());
+        let again = |seed| [Data::Ties, Data::Labels].map(|kind| Variant { data: Some(kind), seed, ..base });
+        more.extend(seeds.flat_map(again));
         verdict.sampled = checker.inputs.clone();
         verdict.sampled.extend(checker.is_random.then(|| "random numbers".to_owned()));
     }
@@ -70,6 +83,11 @@ pub fn explore(search: &mut Search, checker: &Checker, verdict: &mut Verdict) ->
         );
     } else {
         verdict.scope.push("free of races under every schedule and number of threads".to_owned());
+    }
+    if has_guards && !waits && !search.seen.guards_cleared && !checker.inputs.is_empty() {
+        verdict
+            .scope
+            .push("only branches on data keep some accesses apart, and those were sampled".to_owned());
     }
     if let Some(found) = search.run(&more, 0.1)? {
         return Ok(Some(found));

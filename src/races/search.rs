@@ -30,6 +30,7 @@ pub struct Variant {
     pub team: Team,
     /// `None` if no input's contents matter.
     pub data: Option<Data>,
+    pub seed: i64,
     pub trust: i64,
     pub both: bool,
 }
@@ -105,8 +106,8 @@ impl<'a> Search<'a> {
     }
 
     fn sweep(&mut self, variants: &[Variant], effort: f64, exact: bool) -> Result<Sweep> {
-        let arguments = |&Variant { team, data, trust, both }: &Variant| {
-            let data = data.map_or(0, |kind| 1 + kind as i64);
+        let arguments = |&Variant { team, data, seed, trust, both }: &Variant| {
+            let data = data.map_or(0, |kind| 1 + kind as i64 + Data::ALL.len() as i64 * seed);
             let lenient = (self.lenient || team.size > USUAL_TEAM) && !both;
             team.with(&[
                 data,

@@ -16,13 +16,19 @@ pub enum Data {
     Runs,
     Limits,
     Unit,
+    Labels,
+    Clusters,
+    Dominant,
 }
 
 impl Data {
     /// Each one's position is its number.
-    pub const ALL: [Data; 13] = {
+    pub const ALL: [Data; 16] = {
         use Data::*;
-        [Mixed, Positive, Negative, Ties, Huge, Tiny, Wide, Special, Constants, Fractions, Runs, Limits, Unit]
+        [
+            Mixed, Positive, Negative, Ties, Huge, Tiny, Wide, Special, Constants, Fractions, Runs, Limits,
+            Unit, Labels, Clusters, Dominant,
+        ]
     };
 
     pub fn description(self) -> &'static str {
@@ -40,6 +46,9 @@ impl Data {
             Data::Runs => "long runs of one value",
             Data::Limits => "integers at the limits of their types",
             Data::Unit => "small numbers that are not negative",
+            Data::Labels => "data drawn from the sizes and the constants of the code",
+            Data::Clusters => "numbers that lie close together, away from 0",
+            Data::Dominant => "matrices with a large diagonal",
         }
     }
 }

@@ -56,6 +56,7 @@ fn describe(pair: &Pair, out: &mut Printer, input: &Input) -> Result<Value> {
     let (contents, target) = match input.contents {
         Contents::Any => ("LC_ANY", Target::default()),
         Contents::Indices(target) => ("LC_INDICES", target),
+        Contents::GuardedIndices(target) => ("LC_GUARDED_INDICES", target),
         Contents::Offsets(target) => ("LC_OFFSETS", target),
     };
     Ok(json!({

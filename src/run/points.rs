@@ -14,6 +14,8 @@ use crate::random::Random;
 /// A value for each size, in the order of [`Interface::sizes`].
 pub type Point = Vec<i64>;
 
+const STRETCHED_AREA: i64 = 300_000;
+
 /// The points of one request: some sizes are fixed, and the others are *free*.
 pub struct Space<'a> {
     pair: &'a Pair,
@@ -37,20 +39,28 @@ pub fn small_points(pair: &Pair) -> Vec<Point> {
     Space::all(pair).into_iter().flat_map(of_space).collect()
 }
 
-/// Each request once for each size that it leaves free, with that size at `length`; and as it is, if it
-/// has such a size already.
-pub fn stretched(interface: &Interface, length: i64) -> Vec<Vec<(usize, i64)>> {
-    let mut stretched = Vec::new();
-    for request in interface.requests_or_all() {
+/// Requests that fix every size, one of them at `length` or more. Each size that is free has its turn, with the others at
+/// their least, and at 3, past a vector or a tile, and as large as is cheap.
+pub fn stretched(pair: &Pair, length: i64) -> Vec<Vec<(usize, i64)>> {
+    let mut points = BTreeSet::new();
+    for request in pair.interface.requests_or_all() {
         let is_free = |&(at, size): &(usize, &Input)| {
             matches!(size.role, Role::Size { value: None, .. })
                 && request.iter().all(|&(fixed, _)| fixed != at)
         };
-        stretched.extend(request.iter().any(|&(_, value)| value >= length).then(|| request.to_vec()));
-        stretched
-            .extend(interface.sizes().filter(is_free).map(|(at, _)| [request, &[(at, length)]].concat()));
+        let as_it_is = request.iter().any(|&(_, value)| value >= length).then(|| request.to_vec());
+        let longer =
+            pair.interface.sizes().filter(is_free).map(|(at, _)| [request, &[(at, length)]].concat());
+        for request in as_it_is.into_iter().chain(longer) {
+            let mut space = Space::new(pair, &request);
+            let most = (STRETCHED_AREA / length).clamp(1, length);
+            for others in [1, 3, 33, most].into_iter().filter(|&others| others <= most) {
+                let point = space.each(|_, _| others);
+                points.extend(space.admit(vec![point]));
+            }
+        }
     }
-    stretched
+    points.iter().map(|point| pair.interface.request(&pair.interface.named(point))).collect()
 }
 
 impl<'a> Space<'a> {

@@ -15,6 +15,9 @@ use crate::pair::{Interface, Pair, Role, Side};
 use crate::run::{Point, Sweep};
 use crate::verdict::Finding;
 
+/// An outcome is rare if fewer than one run in so many has it.
+const RARE: usize = 100;
+
 /// The conditions on sampled data, numbered as in `lc_outcomes`.
 #[derive(Default)]
 pub struct Conditions {
@@ -55,6 +58,19 @@ impl Conditions {
             return None;
         }
         self.numbers.get(&(side, test.loc.clone(), test.clone())).copied()
+    }
+
+    /// The condition that went one of its ways in the fewest runs, if that is so few that little was checked behind it.
+    pub fn rarest(&self, sweep: &Sweep) -> Option<String> {
+        let runs: Vec<_> = sweep.records.iter().filter(|record| record.kind() == "outcomes").collect();
+        let mut counts = vec![[0; 2]; self.all.len()];
+        for (count, outcomes) in runs.iter().flat_map(|run| (0..).zip(run.text("outcomes").bytes())) {
+            (0..2).for_each(|way| counts[count][way] += usize::from(outcomes >> way & 1));
+        }
+        let ways = self.all.iter().zip(counts).flat_map(|(it, [no, yes])| [(no, false, it), (yes, true, it)]);
+        let (count, way, Condition { loc, text, .. }) = ways.filter(|it| it.0 > 0).min_by_key(|it| it.0)?;
+        (count * RARE < runs.len())
+            .then(|| format!("`{text}` at {loc} was {way} in only {count} of {} runs", runs.len()))
     }
 
     /// The first condition that was reached and only ever went one way, though it might go the other.

@@ -190,7 +190,10 @@ impl Report<'_> {
                 _ => format!("{first}, {second}, ..., {last}"),
             };
             let plural = if count == 1 { "" } else { "s" };
-            let summary = format!("the expressions differ in {count} cell{plural} of {array}: {listed}");
+            let summary = match listed == array {
+                true => format!("the expressions for `{array}` differ"),
+                false => format!("the expressions differ in {count} cell{plural} of {array}: {listed}"),
+            };
             let cells = BTreeSet::from_iter(record.ints("cells").into_iter().filter(|&cell| cell >= 0));
             let (array, extents) = (array.to_owned(), record.ints("extents"));
             finding = finding.note(&summary);

@@ -71,6 +71,7 @@ fn compare(session: &Session, pair: &Pair, math: Math, teams: &[Team]) -> Result
     verdict.sampled = analysis.sampled.names(&pair.interface);
     if verdict.status == Status::Verified {
         verdict.scope.extend(explain::scope(pair, math).into_iter().chain(scope));
+        verdict.scope.extend(analysis.conditions.rarest(&sweep));
         if let Some(finding) = analysis.conditions.unexplored(pair, &sweep) {
             (verdict.status, verdict.findings) = (Status::Inconclusive, vec![finding]);
         }

@@ -43,7 +43,12 @@ impl Sampled {
             samples.extend([Mixed, Ties, Huge, Tiny, Wide].map(|kind| [kind as i64, FRESH]));
         }
         if has_conditions {
-            samples.extend([[Constants as i64, 0], [Constants as i64, FRESH], [Runs as i64, 0]]);
+            samples.extend(
+                [Constants, Labels, Clusters]
+                    .into_iter()
+                    .flat_map(|kind| [0, FRESH].map(|seed| [kind as i64, seed])),
+            );
+            samples.push([Runs as i64, 0]);
         }
         let variant = |at: usize| teams[at % teams.len()].with(&samples[at % samples.len()]);
         (0..samples.len().max(teams.len())).map(variant).collect()

@@ -30,7 +30,11 @@ pub fn find(pair: &mut Pair) {
         }
         // A table for a narrow signed type is often entered in its middle.
         let is_plain = |target: &Target| ty.bytes() >= 4 || !ty.is_signed() || target.extent.is_some();
-        uses.target_of_indices(at).filter(is_plain).map(Contents::Indices)
+        let target = uses.target_of_indices(at).filter(is_plain)?;
+        match uses.doubted.contains(&at) {
+            true => target.extent.map(|_| Contents::GuardedIndices(target)),
+            false => Some(Contents::Indices(target)),
+        }
     };
     let all: Vec<_> = (0..pair.interface.inputs.len()).map(contents).collect();
     for (input, contents) in pair.interface.inputs.iter_mut().zip(all) {
@@ -69,7 +73,7 @@ impl<'a> Uses<'a> {
         let own = || self.indices.iter().filter(|(cell, _)| cell.0 == input);
         let is_other = |cell: &Cell| cell.0 == input && own().all(|(index, _)| index != cell);
         let target = own().map(|&(_, target)| target).max_by_key(|it| (it.first, it.extent.is_some()));
-        target.filter(|_| !self.doubted.contains(&input) && !self.read.iter().any(is_other))
+        target.filter(|_| !self.read.iter().any(is_other))
     }
 
     fn block(&mut self, block: &'a [Stmt], mut guarded: bool) {
@@ -149,16 +153,19 @@ impl<'a> Uses<'a> {
         is_position: &dyn Fn(&'a Expr) -> bool,
     ) -> Target {
         let mut targets = Vec::new();
+        let mut note = |e: &'a Expr| {
+            if let ExprKind::Index { index, .. } = &e.kind
+                && let (position, more) = self.split(index)
+                && is_position(position)
+            {
+                targets.extend(self.target(e, shift + more));
+            }
+        };
         for stmt in &repeat.body {
-            let always = if matches!(stmt.kind, StmtKind::If(..)) { &[] } else { stmt.as_block() };
-            walk_exprs(always, &mut |e| {
-                if let ExprKind::Index { index, .. } = &e.kind
-                    && let (position, more) = self.split(index)
-                    && is_position(position)
-                {
-                    targets.extend(self.target(e, shift + more));
-                }
-            });
+            match stmt.kind {
+                StmtKind::If(..) => stmt.walk_exprs(&mut note),
+                _ => walk_exprs(stmt.as_block(), &mut note),
+            }
         }
         targets.into_iter().max_by_key(|it| (it.first, it.extent.is_some())).unwrap_or_default()
     }
@@ -166,10 +173,11 @@ impl<'a> Uses<'a> {
     fn expression(&mut self, expr: &'a Expr, guarded: bool) {
         match &expr.kind {
             ExprKind::Load(_) => self.read.extend(self.cell(expr)),
-            ExprKind::Index { index, .. } => match self.index(expr, index) {
-                Some(((input, _), _)) if guarded => drop(self.doubted.insert(input)),
-                found => self.indices.extend(found),
-            },
+            ExprKind::Index { index, .. } => {
+                let found = self.index(expr, index);
+                self.doubted.extend(found.filter(|_| guarded).map(|((input, _), _)| input));
+                self.indices.extend(found);
+            }
             ExprKind::Compare(..)
             | ExprKind::Binary(BinaryOp::Min | BinaryOp::Max, ..)
             | ExprKind::Apply(..) => {

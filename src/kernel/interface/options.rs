@@ -156,12 +156,16 @@ fn range(pair: &mut Pair, text: &str, macros: &Macros) -> Result<()> {
     let Some((name, (low, high))) = parts else {
         return Err(usage(format!("--range '{text}' is not of the form NAME=LOW:HIGH")).refuse());
     };
-    let holds_integers = |input: &Input| input.ty.dimensions().1.scalar().is_some_and(Ty::is_integer);
+    let holds_numbers = |input: &Input| {
+        input.ty.dimensions().1.scalar().is_some_and(|ty| ty.is_integer() || matches!(ty, Ty::Float(_)))
+    };
     let inputs = &pair.interface.inputs;
-    let Some(at) = inputs.iter().position(|input| input.name == dotted(name) && holds_integers(input)) else {
-        let known = names(inputs.iter().filter(|input| holds_integers(input)).map(|input| &input.name));
-        let finding = usage(format!("--range names `{name}`, which is not an integer input of the kernel"));
-        return Err(finding.note(format!("its integer inputs are: {known}")).refuse());
+    let Some(at) = inputs.iter().position(|input| input.name == dotted(name) && holds_numbers(input)) else {
+        let known = names(inputs.iter().filter(|input| holds_numbers(input)).map(|input| &input.name));
+        let finding = usage(format!(
+            "--range names `{name}`, which is no input of the kernel that holds plain numbers"
+        ));
+        return Err(finding.note(format!("it can name: {known}")).refuse());
     };
     if let Role::Size { least, .. } = &mut pair.interface.inputs[at].role {
         *least = (*least).min(low.trim().parse().unwrap_or(0));

@@ -1,7 +1,7 @@
 // Each fault needs a value that random data hardly ever has.
 // run: check % % --function above=at_least
 // verdict: wrong
-// says: data at and next to the constants of the code
+// says: the constants of the code
 // says: 0.3 <= x[
 // run: check % % --function away_from_zero=to_even
 // verdict: wrong

@@ -6,6 +6,10 @@
 // verdict: verified
 // run: check % % --function blend=blend_off_by_one
 // verdict: wrong
+// run: check % % --function truncated=with_a_shortcut
+// verdict: verified
+// run: check % % --function truncated=with_a_wrong_shortcut
+// verdict: wrong
 // run: check % % --function third=third_by_product
 // verdict: wrong
 typedef unsigned char byte;
@@ -33,6 +37,9 @@ MEAN(mean_rounded_down, sum * 21845 >> 16)
 BLEND(blend, int, 127, t / 255)
 BLEND(blend_by_shifts, unsigned short, 128, (t + (t >> 8)) >> 8)
 BLEND(blend_off_by_one, unsigned short, 127, (t + (t >> 8)) >> 8)
+BLEND(truncated, int, 0, t / 255)
+BLEND(with_a_shortcut, int, 0, alpha[i] == 255 ? a[i] : t / 255)
+BLEND(with_a_wrong_shortcut, int, 0, alpha[i] == 254 ? a[i] : t / 255)
 
 // The reciprocal is right only while the sum is below 32,768.
 #define THIRD(name, value)            \
