@@ -6,7 +6,7 @@ use crate::options::Math;
 use crate::pair::{Kernel, Pair};
 use crate::parallel::Team;
 use crate::session::Session;
-use crate::verdict::{Evidence, Result, Status, Stop, Verdict};
+use crate::verdict::{Evidence, Result, Sizes, Status, Stop, Verdict};
 use crate::{order, values};
 
 /// Sizes past which a count overflows 8 or 16 bits, and a sum of products of bytes overflows 32.
@@ -146,7 +146,7 @@ impl<'a> Witness<'a> {
         }
         let (session, pair) = (self.session, &self.pair.at(sizes));
         let again = match verdict.engine {
-            _ if sizes.0.iter().any(|&(_, size)| size >= LENGTHS[1]) => None,
+            _ if is_stretched(sizes) => None,
             "order" => optional(order::check(session, pair))?,
             _ => optional(values::check(session, pair, session.options.math, self.teams))?,
         };
@@ -167,6 +167,12 @@ impl<'a> Witness<'a> {
             values::check(self.session, &including_failure(self.pair, failed), Math::Real, self.teams);
         Ok(optional(verdict)?.is_some_and(|verdict| verdict.status == Status::Verified))
     }
+}
+
+/// Whether the sizes are past those at which an engine is quick to look again.
+fn is_stretched(sizes: &Sizes) -> bool {
+    let each = || sizes.0.iter().map(|&(_, size)| size.max(1));
+    each().any(|size| size >= LENGTHS[0]) && each().fold(1, i64::saturating_mul) >= LENGTHS[1]
 }
 
 fn fuses(kernel: &Kernel) -> bool {

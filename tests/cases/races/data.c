@@ -5,6 +5,8 @@
 // run: races % --function rare_address
 // verdict: inconclusive
 // says: never taken
+// run: races % --function named
+// verdict: wrong
 // run: races % --function harmless --json
 // verdict: verified
 // says: "sampled":[]
@@ -23,6 +25,14 @@ void rare(int n, double x[n], double y[n])
 {
 #pragma omp parallel for
   for (int i = 0; i < n; i++)
+    if (x[i] * x[i] == 42.5)
+      y[0] = i;
+}
+
+void named(int n, double x[n], double y[n])
+{
+#pragma omp parallel for
+  for (int i = 0; i < n; i++)
     if (x[i] == 42.5)
       y[0] = i;
 }
@@ -31,7 +41,7 @@ void rare_address(int n, double x[n], double y[n])
 {
 #pragma omp parallel for
   for (int i = 0; i < n; i++)
-    y[x[i] == 42.5 ? 0 : i] = 1;
+    y[x[i] * x[i] == 42.5 ? 0 : i] = 1;
 }
 
 void harmless(int n, double x[n], double y[n])
