@@ -87,7 +87,7 @@ typedef struct {
   enum lc_room { LC_NO_ROOM, LC_ROOM_IF_UNTOUCHED, LC_ROOM } room; /* for the transformed kernel, past those cells */
   int single;  /* it is open, and the reference takes it for the address of one element */
   int widest_access; /* in bytes, by the reference: what it is aligned to, whatever its declared type */
-  enum lc_contents { LC_ANY, LC_INDICES, LC_GUARDED_INDICES, LC_OFFSETS } contents;
+  enum lc_contents { LC_ANY, LC_INDICES, LC_GUARDED_INDICES, LC_OFFSETS, LC_SORTED, LC_INCREASING } contents;
   long first, target; /* of the array that those lead into: the number of its first element, and its length or 0 */
   int ranged;
   long low, high; /* inclusive, if ranged */
@@ -295,13 +295,17 @@ LC_INLINE int lc_integer_result(uint64_t hash) { return (int)(hash % 97); }
 
 enum lc_data {
   LC_MIXED, LC_POSITIVE, LC_NEGATIVE, LC_TIES, LC_HUGE, LC_TINY, LC_WIDE, LC_SPECIAL,
-  LC_CONSTANTS, LC_FRACTIONS, LC_RUNS, LC_LIMITS, LC_UNIT, LC_LABELS, LC_CLUSTERS, LC_DOMINANT, LC_DATA_KINDS
+  LC_CONSTANTS, LC_FRACTIONS, LC_RUNS, LC_LIMITS, LC_UNIT, LC_LABELS, LC_CLUSTERS, LC_DOMINANT, LC_PATTERNS,
+  LC_DATA_KINDS
 };
 /* Gives [lo, hi) of an input seeded contents, the same on both sides and within its range if it has one.
  * Any other object that is born unset gets LC_GARBAGE. */
 void lc_sample(lc_object *object, long lo, long hi, enum lc_data kind, uint64_t seed);
 /* All the cells of an input get one value; with LC_LIMITS and LC_CONSTANTS, the seed says which. */
 extern int lc_samples_are_flat;
+/* core/patterns.c: a cell under LC_PATTERNS, and the length of every row, or 0 if they vary. */
+long double lc_pattern(const lc_object *object, uint64_t seed, long position, const lc_leaf *leaf);
+long lc_pattern_of_rows(uint64_t seed);
 /* The layout of an object's elements; single bytes if that is unknown. */
 const lc_layout *lc_layout_of(const lc_object *object);
 /* The value of the scalar that `leaf` describes, in the element at `element`. */

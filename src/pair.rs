@@ -55,7 +55,7 @@ pub enum Room {
     All,
 }
 
-/// What the reference takes the integers of an array for, which decides their samples.
+/// What the contents of an array are taken for, which decides their samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Contents {
     Any,
@@ -65,6 +65,9 @@ pub enum Contents {
     GuardedIndices(Target),
     /// Where each row of a packed array starts: the first at its start, and none before the last.
     Offsets(Target),
+    /// The user says that they never fall, or that they always rise.
+    Sorted,
+    Increasing,
 }
 
 /// The array that indices or offsets lead into.

@@ -23,8 +23,11 @@ void lc_on_death(lc_object *object) { (void)object; }
 
 void lc_on_extent(lc_object *object, long lo, long hi)
 {
+  /* The runs that are only an extra search must not spend their time on making data. */
+  long element = object->input >= 0 ? lc_layout_of(object)->bytes : 32;
+  long bytes_per_work = DATA_KIND == LC_PATTERNS ? element : COUNTS_OVERFLOW ? 4 * element : 32;
   if (object->side == LC_REFERENCE)
-    lc_charge((hi - lo) / 32);
+    lc_charge((hi - lo) / (bytes_per_work > 0 ? bytes_per_work : 1));
   lc_sample(object, lo, hi, DATA_KIND, SEED);
 }
 

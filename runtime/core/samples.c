@@ -156,12 +156,13 @@ static long integer_sample(uint64_t hash, enum lc_data kind, const lc_input *inp
   return (long)(input->low + (count ? hash % count : hash));
 }
 
-/* Where a row starts. It follows from the number of the row alone, since an input may grow in any order: the entries of
- * some rows together are parted between their halves, and so on down, with now and then none for one half. */
-static long offset_sample(uint64_t key, long row, enum lc_data kind, const lc_input *input, const lc_leaf *leaf)
+/* How many entries come before a row. It follows from the number of the row alone, since an input may grow in any
+ * order: the entries of some rows together are parted between their halves, and so on down, with now and then none for
+ * one half. */
+static long entries_before(uint64_t key, long row, enum lc_data kind)
 {
   static const long mean_lengths[LC_DATA_KINDS] = {[LC_MIXED] = 4, [LC_POSITIVE] = 12, [LC_NEGATIVE] = 2, [LC_HUGE] = 100,
-                                      [LC_WIDE] = 30, [LC_SPECIAL] = 8, [LC_LABELS] = 6};
+                                      [LC_WIDE] = 30, [LC_SPECIAL] = 8, [LC_LABELS] = 6, [LC_PATTERNS] = 3};
   row = row < 0 ? 0 : row;
   long span = ROWS_TOGETHER * (mean_lengths[kind] ? mean_lengths[kind] : 1), from = row - row % ROWS_TOGETHER, ends[2];
   for (long i = 0, group = row / ROWS_TOGETHER; i < 2; i++, group++)
@@ -173,10 +174,29 @@ static long offset_sample(uint64_t key, long row, enum lc_data kind, const lc_in
     ends[!is_later] = ends[0] + ((ends[1] - ends[0]) * share + 255) / 510;
     from += is_later * half;
   }
-  long offset = ends[0] + (row > 0 && has_room(kind)) * PAST_16_BITS, low = input->ranged ? input->low : input->first;
-  long high = leaf->bytes < 4 ? INT16_MAX : INT32_MAX;
+  return ends[0] + (row > 0 && has_room(kind)) * PAST_16_BITS;
+}
+
+static long offset_sample(long entries, const lc_input *input, const lc_leaf *leaf)
+{
+  long low = input->ranged ? input->low : input->first, high = leaf->bytes < 4 ? INT16_MAX : INT32_MAX;
   high = input->ranged ? input->high : input->target && input->target < high ? low + input->target : high;
-  return (uint64_t)offset < (uint64_t)high - low ? low + offset : high;
+  return (uint64_t)entries < (uint64_t)high - low ? low + entries : high;
+}
+
+static long double sorted_sample(uint64_t key, long at, enum lc_data kind, const lc_input *input, const lc_leaf *leaf)
+{
+  int is_strict = input->contents == LC_INCREASING, is_real = leaf->kind == LC_FLOAT;
+  long double low = leaf->kind != LC_UNSIGNED && (kind == LC_MIXED || kind == LC_NEGATIVE) ? -50 : 0;
+  long double high = is_real ? INFINITY : (unsigned long)free_integer(0, LC_LIMITS, leaf);
+  if (input->ranged)
+    low = input->low, high = input->high;
+  if (kind != LC_TIES)
+    low += floorl(fminl(high - low, 256) / 4 * fraction(lc_mix(key)));
+  long double value = low + (entries_before(key, at, kind) + is_strict * at) * (is_real ? 0.25L : 1);
+  if (value > high && is_strict)
+    lc_skip("an increasing input outgrows its range");
+  return value > high ? high : value;
 }
 
 static void store_real(char *to, int bytes, double value)
@@ -187,6 +207,26 @@ static void store_real(char *to, int bytes, double value)
     *(double *)to = value;
   else
     *(long double *)to = value;
+}
+
+static void store_number(char *to, const lc_leaf *leaf, long double value)
+{
+  __int128 whole = fabsl(value) < 0x1p126L ? (__int128)value : 0;
+  if (leaf->kind == LC_FLOAT)
+    store_real(to, leaf->bytes, (double)value);
+  else
+    memcpy(to, &whole, leaf->bytes);
+}
+
+/* A value of a pattern, brought to where the input may hold it. */
+static long double fitted(long double value, const lc_input *input, const lc_leaf *leaf)
+{
+  long double low = input->low, span = (long double)input->high - low + (leaf->kind != LC_FLOAT);
+  if (input->ranged)
+    return value >= low && value <= input->high ? value : span > 0 ? low + fmodl(fabsl(value), span) : low;
+  if (input->contents == LC_INDICES || (input->contents == LC_GUARDED_INDICES && value >= 0))
+    return index_sample((long)fmodl(value, 4096), LC_PATTERNS, input, leaf);
+  return value;
 }
 
 static void sample_leaf(char *to, const lc_leaf *leaf, const lc_input *input, enum lc_data kind, uint64_t hash)
@@ -222,8 +262,9 @@ void lc_sample(lc_object *object, long lo, long hi, enum lc_data kind, uint64_t 
   enum lc_data each = object->origin->layout ? kind : LC_POSITIVE;
   const lc_input *input = &lc_inputs[object->input];
   int is_chosen = lc_samples_are_flat && (kind == LC_LIMITS || kind == LC_CONSTANTS);
-  uint64_t key = lc_mix(object->identity + lc_mix(seed * LC_DATA_KINDS + kind));
+  uint64_t key = lc_mix(object->identity + lc_mix(seed * 16 + kind));
   long width = kind == LC_DOMINANT && !input->ranged ? row_length(object, seed) : 0;
+  long rows = kind == LC_PATTERNS ? lc_pattern_of_rows(seed) : 0;
   for (long at = lo; at < hi; at += layout->bytes)
     for (const lc_leaf *leaf = layout->leaf; leaf < layout->leaf + layout->leaves; leaf++) {
       long element = kind == LC_RUNS ? at - at % (RUN_LENGTH * layout->bytes) : at;
@@ -231,13 +272,19 @@ void lc_sample(lc_object *object, long lo, long hi, enum lc_data kind, uint64_t 
       uint64_t hash = is_chosen ? seed : lc_mix(key + position * 0x9e3779b97f4a7c15);
       if (kind == LC_CLUSTERS)
         hash = (hash & 0xffffffff) | lc_mix(key + at / (CLUSTER * layout->bytes) + leaf->offset) << 32;
-      if (width > 0 && leaf->kind == LC_FLOAT && at / layout->bytes % (width + 1) == 0) {
-        store_real(object->bytes + at + leaf->offset, leaf->bytes, (double)width + fraction(hash));
-      } else if (input->contents == LC_OFFSETS) {
-        __int128 offset = offset_sample(key, at / layout->bytes, kind, input, leaf);
-        memcpy(object->bytes + at, &offset, leaf->bytes);
-      } else {
-        sample_leaf(object->bytes + at + leaf->offset, leaf, input, each, hash);
-      }
+      char *cell = object->bytes + at + leaf->offset;
+      long number = at / layout->bytes;
+      int is_number = leaf->kind == LC_FLOAT || leaf->kind == LC_SIGNED || leaf->kind == LC_UNSIGNED;
+      if (input->contents == LC_OFFSETS)
+        store_number(cell, leaf,
+                     offset_sample(rows && number > 0 ? number * rows : entries_before(key, number, kind), input, leaf));
+      else if (input->contents >= LC_SORTED)
+        store_number(cell, leaf, sorted_sample(key, number, kind, input, leaf));
+      else if (width > 0 && leaf->kind == LC_FLOAT && number % (width + 1) == 0)
+        store_number(cell, leaf, (double)width + fraction(hash));
+      else if (each == LC_PATTERNS && is_number)
+        store_number(cell, leaf, fitted(lc_pattern(object, seed, number, leaf), input, leaf));
+      else
+        sample_leaf(cell, leaf, input, each, hash);
     }
 }

@@ -120,7 +120,7 @@ pub struct Common {
     /// Check at these sizes, and sweep any others (repeatable)
     #[arg(long = "size", value_name = "n=100,m=37", value_parser = sizes, help_heading = "Scope")]
     sizes: Vec<Request>,
-    /// A C condition that the sizes meet (repeatable)
+    /// A C condition that the sizes meet, or sorted(ARRAY) or increasing(ARRAY) (repeatable)
     #[arg(long = "assume", value_name = "CONDITION", allow_hyphen_values = true, help_heading = "Scope")]
     assumptions: Vec<String>,
     /// Inclusive whole-number bounds on the contents of an input (repeatable)

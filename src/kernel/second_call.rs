@@ -19,7 +19,7 @@ use super::writes::destinations;
 use crate::flow::{Flow, Origin};
 use crate::ir::{Expr, Home, Stmt, StmtKind, Storage, Ty, Type, VarId, edit};
 use crate::options::Options;
-use crate::pair::{Interface, Kernel, Pair, Role, Side};
+use crate::pair::{Contents, Interface, Kernel, Pair, Role, Side};
 use crate::verdict::Finding;
 
 /// Ends the name of each argument of the first call.
@@ -155,6 +155,9 @@ pub fn constrain(interface: &mut Interface) {
     };
     for (first, second) in twins {
         inputs[first].range = inputs[second].range.clone().map(|(low, high)| (renamed(low), renamed(high)));
+        if let contents @ (Contents::Sorted | Contents::Increasing) = inputs[second].contents {
+            inputs[first].contents = contents;
+        }
         if let role @ Role::Size { .. } = inputs[second].role {
             inputs[first].role = role;
         }

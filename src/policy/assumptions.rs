@@ -46,14 +46,16 @@ pub fn of(session: &Session, pair: &Pair, verdict: &Verdict) -> Vec<String> {
 /// For a fault that was found on samples: that their values can be bounded.
 pub fn way_out(pair: &Pair, verdict: &Verdict) -> Option<String> {
     let is_arbitrary = |input: &&Input| {
-        let is_wide = input.ty.dimensions().1.scalar().is_some_and(|ty| ty.is_integer() && ty.bytes() > 1);
-        is_wide
-            && input.contents == Contents::Any
-            && input.range.is_none()
-            && verdict.sampled.contains(&input.name)
+        input.contents == Contents::Any && input.range.is_none() && verdict.sampled.contains(&input.name)
     };
-    let Input { name, .. } = pair.interface.inputs.iter().find(is_arbitrary)?;
-    Some(format!("`{name}` was given arbitrary contents; --range {name}=LOW:HIGH bounds them"))
+    let inputs: Vec<_> = pair.interface.inputs.iter().filter(is_arbitrary).collect();
+    let names: Vec<_> = inputs.iter().map(|input| input.name.as_str()).collect();
+    let list = inputs.iter().find(|input| input.ty.dimensions().0.len() == 1);
+    let sorted = list.map_or(String::new(), |list| format!(" or --assume 'sorted({})'", list.name));
+    let (first, all) = (names.first()?, names.join(", "));
+    Some(format!(
+        "any contents were allowed in {all}; to restrict them, try --range {first}=LOW:HIGH{sorted}"
+    ))
 }
 
 fn of_input(pair: &Pair, input @ Input { name, range, .. }: &Input, verdict: &Verdict) -> Option<String> {

@@ -65,7 +65,7 @@ fn overflow(pair: &Pair, verdict: &mut Verdict, math: Math, trials: &mut Trials)
     if narrowest_sum(pair, &pair.reference).is_some_and(|(theirs, _)| theirs.bytes() <= ty.bytes()) {
         return Ok(None);
     }
-    let (name, mut longest) = (ty.name(), 0);
+    let name = ty.name();
     // Where nothing is sampled, a pass has followed the range of the sum, and says itself if that grows.
     let is_followed = verdict.status == Status::Verified && verdict.sampled.is_empty();
     for length in SHARES.map(|parts| parts * ((1 << (8 * ty.bytes())) + 3)) {
@@ -73,17 +73,14 @@ fn overflow(pair: &Pair, verdict: &mut Verdict, math: Math, trials: &mut Trials)
         if length > 1 << 17 && (is_followed || may_round(pair, math)) {
             break;
         }
-        let before = trials.agreed;
         if let Some(difference) = trials.pile_up(length, math)? {
             let message = format!("an output differs at sizes at which a sum in `{name}` can overflow");
             return Ok(Some(finding(&message, loc, difference)));
         }
-        if trials.agreed > before {
-            longest = length;
-        }
     }
-    let tried = if longest > 0 { format!("a size of {longest}") } else { "these sizes".to_owned() };
-    let limit = format!("the sum at {loc} is kept in `{name}`, and could overflow past {tried}");
+    let limit = format!(
+        "the sum at {loc} is kept in `{name}`, and may overflow on data or at sizes that were not tried"
+    );
     verdict.scope.extend((!is_followed).then_some(limit));
     Ok(None)
 }

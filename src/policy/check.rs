@@ -130,6 +130,8 @@ fn by_values(session: &Session, pair: &Pair, teams: &[Team]) -> Result<Verdict> 
         verdict.status == Status::Wrong && verdict.findings.iter().all(|f| f.kind == "different-value");
     if only_differs && !witness.confirms(&mut verdict)? {
         witness.insist(&mut verdict)?;
+    } else if verdict.findings.iter().all(|finding| finding.kind == "unexplored") {
+        witness.doubt_samples(&mut verdict)?;
     }
     if verdict.status == Status::Wrong || (verdict.status == Status::Inconclusive && !only_differs) {
         return Ok(verdict);

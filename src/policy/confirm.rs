@@ -20,6 +20,10 @@ const HARSH: &[Data] = &[Data::Ties, Data::Huge, Data::Tiny, Data::Dominant];
 /// These magnify rounding without bound.
 const WILD: &[Data] = &[Data::Wide, Data::Special];
 
+/// How many patterns each point gets, and the most work on one.
+const PATTERNS: f64 = 256.0;
+const PATTERN_CAP: i64 = 30_000;
+
 /// The reference stops where C leaves its result undefined, which leaves that run out.
 const TRAPS: &[&str] = &["-O0", "-fno-wrapv", "-fsanitize=signed-integer-overflow", OTHER_TRAPS, AS_TRAPS];
 const TRAPS_BUT_WRAPS: &[&str] = &["-O0", "-fwrapv", OTHER_TRAPS, AS_TRAPS];
@@ -53,6 +57,8 @@ pub enum Shown {
 /// An output that differs.
 pub struct Difference {
     pub sizes: Sizes,
+    /// The kind of data and its seed.
+    pub sample: [i64; 2],
     /// On which data, and how.
     pub note: String,
     /// Rounding might explain it, in a computation that magnifies that.
@@ -156,6 +162,20 @@ impl<'a> Trials<'a> {
         }
     }
 
+    /// Runs small sizes on very many patterns, for code whose path depends on data.
+    pub fn patterns(&mut self, math: Math) -> Result<Shown> {
+        let count = (PATTERNS * self.session.options.effort.unwrap_or(1.0).sqrt()).ceil() as i64;
+        let variant = |(seed, team): (i64, &Team)| {
+            team.with(&[Data::Patterns as i64, 0, seed, (math == Math::Real).into(), 0])
+        };
+        let variants = (0..count).zip(self.teams.iter().cycle()).map(variant).collect();
+        self.follow(
+            self.pair,
+            &Plan { variants, effort: 0.004, cap: Some(PATTERN_CAP), long_runs: false },
+            false,
+        )
+    }
+
     /// Runs some of what [`Trials::search`] does, but lets the reference overflow.
     pub fn overflowing(&mut self, math: Math) -> Result<Option<Difference>> {
         let kinds = &[Data::Mixed, Data::Huge, Data::Special][..if math == Math::Real { 2 } else { 3 }];
@@ -205,7 +225,7 @@ impl<'a> Trials<'a> {
             let own = [kind as i64, flat.into(), seed, (math == Math::Real).into(), extreme.into()];
             variants.extend(self.teams.iter().map(|team| team.with(&own)));
         }
-        Plan { variants, effort, long_runs: !extreme }
+        Plan { variants, effort, cap: None, long_runs: !extreme }
     }
 
     fn follow(&mut self, pair: &Pair, plan: &Plan, wraps: bool) -> Result<Shown> {
@@ -236,7 +256,7 @@ fn has_floating_point(pair: &Pair) -> bool {
 }
 
 impl Shown {
-    fn difference(self) -> Option<Difference> {
+    pub fn difference(self) -> Option<Difference> {
         if let Shown::Difference(difference) = self { Some(difference) } else { None }
     }
 }
@@ -285,6 +305,7 @@ fn shown(pair: &Pair, failure: &Failure) -> Shown {
         format!("on {data}{team}{placed}, {cell} ends as {observed} here and {expected} in the reference");
     Shown::Difference(Difference {
         sizes,
+        sample: [own[0], own[2]],
         note,
         small: record.int("small") != 0,
         tiny: record.int("tiny") != 0,

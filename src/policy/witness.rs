@@ -5,8 +5,9 @@ use crate::ir::ExprKind;
 use crate::options::Math;
 use crate::pair::{Kernel, Pair};
 use crate::parallel::Team;
+use crate::run::Data;
 use crate::session::Session;
-use crate::verdict::{Evidence, Result, Sizes, Status, Stop, Verdict};
+use crate::verdict::{Evidence, Finding, Result, Sizes, Status, Stop, Verdict};
 use crate::{order, values};
 
 /// Sizes past which a count overflows 8 or 16 bits, and a sum of products of bytes overflows 32.
@@ -41,11 +42,58 @@ impl<'a> Witness<'a> {
         Ok(true)
     }
 
+    /// Puts programs that have agreed on every sample to many more, which cost little on real numbers.
+    pub fn doubt_samples(&mut self, verdict: &mut Verdict) -> Result<()> {
+        let math = self.session.options.math;
+        if verdict.sampled.is_empty() || may_round(self.pair, math) {
+            return Ok(());
+        }
+        let (status, finding) = match self.trials.patterns(math)? {
+            Shown::Nothing => return Ok(()),
+            Shown::Fault(fault) => {
+                (Status::Wrong, fault.note(format!("this is on {}", Data::Patterns.description())))
+            }
+            Shown::Endless => {
+                let message = format!("the program does not seem to end on {}", Data::Patterns.description());
+                (
+                    Status::Inconclusive,
+                    Finding::new("endless", message).at(&self.pair.transformed.entry().loc),
+                )
+            }
+            Shown::Difference(Difference { sizes, sample, note, .. }) => {
+                let again = optional(values::on_sample(
+                    self.session,
+                    &self.pair.at(&sizes),
+                    math,
+                    self.teams,
+                    sample,
+                ))?;
+                let located = again
+                    .filter(|it| it.status == Status::Wrong)
+                    .and_then(|it| it.findings.into_iter().next());
+                let finding = located.unwrap_or_else(|| {
+                    Finding::new("different-value", "an output differs").at(&self
+                        .pair
+                        .transformed
+                        .entry()
+                        .loc)
+                });
+                (Status::Wrong, Finding { sizes: Some(sizes), ..finding.note(note) })
+            }
+        };
+        super::extend(&mut verdict.sizes, Vec::from_iter(finding.sizes.clone()));
+        (verdict.status, verdict.findings) = (status, vec![finding]);
+        Ok(())
+    }
+
     /// For a difference in form that ordinary data has not borne out: tries rarer data, and else makes it a doubt.
     pub fn insist(&mut self, verdict: &mut Verdict) -> Result<()> {
         let math = self.session.options.math;
         let mut found =
             self.trials.corners(verdict.findings.first().and_then(|finding| finding.sizes.as_ref()), math)?;
+        if found.is_none() && !may_round(self.pair, math) {
+            found = self.trials.patterns(math)?.difference();
+        }
         if may_round(self.pair, math) {
             let cause = "rounding or overflow can cause that, so --math real does not call it wrong, but it may well be";
             return self.doubt(verdict, found, cause);

@@ -19,15 +19,16 @@ pub enum Data {
     Labels,
     Clusters,
     Dominant,
+    Patterns,
 }
 
 impl Data {
     /// Each one's position is its number.
-    pub const ALL: [Data; 16] = {
+    pub const ALL: [Data; 17] = {
         use Data::*;
         [
             Mixed, Positive, Negative, Ties, Huge, Tiny, Wide, Special, Constants, Fractions, Runs, Limits,
-            Unit, Labels, Clusters, Dominant,
+            Unit, Labels, Clusters, Dominant, Patterns,
         ]
     };
 
@@ -49,6 +50,7 @@ impl Data {
             Data::Labels => "data drawn from the sizes and the constants of the code",
             Data::Clusters => "numbers that lie close together, away from 0",
             Data::Dominant => "matrices with a large diagonal",
+            Data::Patterns => "patterned data (a ramp, say, or a run with one exception)",
         }
     }
 }

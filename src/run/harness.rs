@@ -57,6 +57,8 @@ fn describe(pair: &Pair, out: &mut Printer, input: &Input) -> Result<Value> {
         Contents::Any => ("LC_ANY", Target::default()),
         Contents::Indices(target) => ("LC_INDICES", target),
         Contents::GuardedIndices(target) => ("LC_GUARDED_INDICES", target),
+        Contents::Sorted => ("LC_SORTED", Target::default()),
+        Contents::Increasing => ("LC_INCREASING", Target::default()),
         Contents::Offsets(target) => ("LC_OFFSETS", target),
     };
     Ok(json!({

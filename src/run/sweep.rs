@@ -42,6 +42,8 @@ pub struct Plan {
     pub variants: Vec<Vec<i64>>,
     /// Scales the budget. Each variant gets the whole of it.
     pub effort: f64,
+    /// The most work at one point, if that is less than usual.
+    pub cap: Option<i64>,
     /// Run a request even if its smallest point is over the cap.
     pub long_runs: bool,
 }
@@ -79,7 +81,7 @@ type Explain<'a> = dyn FnMut(&Failure, &Record) -> Option<(Status, Finding)> + '
 
 impl Default for Plan {
     fn default() -> Plan {
-        Plan { variants: vec![Vec::new()], effort: 1.0, long_runs: true }
+        Plan { variants: vec![Vec::new()], effort: 1.0, cap: None, long_runs: true }
     }
 }
 
@@ -98,6 +100,7 @@ pub fn sweep(session: &Session, pair: &Pair, plan: &Plan, builds: &mut Builds) -
         pair,
         variants: plan.variants.iter().collect(),
         effort,
+        cap: plan.cap.unwrap_or((POINT_CAP * effort.max(0.5)) as i64),
         spare: 0,
         reached: BTreeSet::new(),
         costs: Vec::new(),
@@ -198,6 +201,7 @@ struct Sweeper<'a> {
     /// Those that have not been dropped.
     variants: Vec<&'a Vec<i64>>,
     effort: f64,
+    cap: i64,
     spare: i64,
     reached: BTreeSet<usize>,
     /// The work at each point so far; [`UNCAPPED`] for one that was over the cap.
@@ -227,7 +231,7 @@ impl Sweeper<'_> {
     /// Runs `points` in order while the budget lasts, without those that are sure to cost more than is left.
     /// Returns the work done.
     fn stage(&mut self, points: Vec<Point>, budget: f64, executable: &Executable) -> Result<f64> {
-        let cap = (POINT_CAP * self.effort.max(0.5)) as i64;
+        let cap = self.cap;
         let mut left = (budget * self.effort) as i64;
         let mut points = points.into_iter().peekable();
         let mut width = 4;

@@ -48,9 +48,7 @@ use weave::Weaver;
 ///
 /// A `wrong` verdict whose finding is a `different-value` has yet to be confirmed on real numbers.
 pub fn check(session: &Session, pair: &Pair, math: Math, teams: &[Team]) -> Result<Verdict> {
-    let mut pair = pair.clone();
-    jumps::nest(&mut pair.reference, &pair.interface);
-    jumps::nest(&mut pair.transformed, &pair.interface);
+    let mut pair = nested(pair);
     let verdict = compare(session, &pair, math, teams)?;
     if verdict.status == Status::Wrong && verdict.findings.iter().all(|it| it.kind == explain::UNCONFIRMED) {
         let inlined =
@@ -64,9 +62,31 @@ pub fn check(session: &Session, pair: &Pair, math: Math, teams: &[Team]) -> Resu
     Ok(verdict)
 }
 
+/// Compares the prints on one sample, given by its kind of data and its seed, to locate a difference that it has shown.
+pub fn on_sample(
+    session: &Session,
+    pair: &Pair,
+    math: Math,
+    teams: &[Team],
+    sample: [i64; 2],
+) -> Result<Verdict> {
+    let pair = nested(pair);
+    let analysis = Analysis::of(session, &pair, math)?;
+    let (sweep, _) = sweep(session, &analysis, teams.iter().map(|team| team.with(&sample)).collect())?;
+    Ok(explain::verdict(&pair, &sweep))
+}
+
+fn nested(pair: &Pair) -> Pair {
+    let mut pair = pair.clone();
+    jumps::nest(&mut pair.reference, &pair.interface);
+    jumps::nest(&mut pair.transformed, &pair.interface);
+    pair
+}
+
 fn compare(session: &Session, pair: &Pair, math: Math, teams: &[Team]) -> Result<Verdict> {
     let analysis = Analysis::of(session, pair, math)?;
-    let (sweep, scope) = sweep(session, &analysis, teams)?;
+    let variants = analysis.sampled.variants(teams, analysis.conditions.len() > 0);
+    let (sweep, scope) = sweep(session, &analysis, variants)?;
     let mut verdict = explain::verdict(pair, &sweep);
     verdict.sampled = analysis.sampled.names(&pair.interface);
     if verdict.status == Status::Verified {
@@ -79,8 +99,7 @@ fn compare(session: &Session, pair: &Pair, math: Math, teams: &[Team]) -> Result
     Ok(verdict)
 }
 
-fn sweep(session: &Session, analysis: &Analysis, teams: &[Team]) -> Result<(Sweep, Vec<String>)> {
-    let variants = analysis.sampled.variants(teams, analysis.conditions.len() > 0);
+fn sweep(session: &Session, analysis: &Analysis, variants: Vec<Vec<i64>>) -> Result<(Sweep, Vec<String>)> {
     // Every variant gets the whole budget, so with many the largest sizes give way.
     let effort = (2.0 / variants.len() as f64).clamp(0.05, 1.0);
     let plan = Plan { variants, effort, ..Plan::default() };

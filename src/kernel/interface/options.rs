@@ -9,7 +9,7 @@ use crate::c::{self, Unit};
 use crate::ir::{CompareOp, Expr, ExprKind, Loc, Program, Ty, VarId, edit};
 use crate::kernel::writes::written_inputs;
 use crate::options::Options;
-use crate::pair::{Input, Pair, Role};
+use crate::pair::{Contents, Input, Pair, Role};
 use crate::verdict::{Finding, Result, Sizes, Stop};
 
 /// One reading of the files.
@@ -119,6 +119,11 @@ fn assume(pair: &mut Pair, text: &str, macros: &Macros) -> Result<()> {
     if pair.interface.inputs.iter().any(is_about) {
         return Ok(());
     }
+    match text.trim().strip_suffix(')').and_then(|call| call.split_once('(')) {
+        Some(("sorted", name)) => return order(pair, name.trim(), Contents::Sorted),
+        Some(("increasing", name)) => return order(pair, name.trim(), Contents::Increasing),
+        _ => {}
+    }
     let condition = on_sizes(pair, "--assume", text, macros)?;
     match condition.as_int() {
         Some(0) => {
@@ -131,6 +136,22 @@ fn assume(pair: &mut Pair, text: &str, macros: &Macros) -> Result<()> {
             Ok(())
         }
     }
+}
+
+fn order(pair: &mut Pair, name: &str, contents: Contents) -> Result<()> {
+    let is_list = |input: &Input| {
+        let (extents, element) = input.ty.dimensions();
+        extents.len() == 1 && matches!(element.scalar(), Some(Ty::Int { .. } | Ty::Float(_)))
+    };
+    let inputs = &mut pair.interface.inputs;
+    let Some(at) = inputs.iter().position(|input| input.name == dotted(name) && is_list(input)) else {
+        let known = names(inputs.iter().filter(|input| is_list(input)).map(|input| &input.name));
+        let finding =
+            usage(format!("--assume orders `{name}`, which is no array of numbers with one dimension"));
+        return Err(finding.note(format!("it can name: {known}")).refuse());
+    };
+    inputs[at].contents = contents;
+    Ok(())
 }
 
 /// Starts the sweep of a size at a bound that is assumed for it, if that is lower than it would be.

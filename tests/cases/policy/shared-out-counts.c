@@ -4,7 +4,7 @@
 // says: a sum in `unsigned short` can overflow
 // run: check % % --function plain=in_four_tables --assume 'n < 65536'
 // verdict: verified
-// says: is kept in `unsigned short`, and could overflow past these sizes
+// says: is kept in `unsigned short`, and may overflow
 // run: check % % --function one_value=one_value_in_bytes
 // verdict: wrong
 void one_value(int n, const unsigned char *x, unsigned h[256]) {

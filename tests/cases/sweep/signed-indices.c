@@ -9,7 +9,7 @@
 // verdict: wrong
 // run: check % % --function from_the_middle=from_the_middle_unsigned
 // verdict: wrong
-// says: `by` was given arbitrary contents
+// says: any contents were allowed in by
 void from_the_middle(int n, int w, const int *by, const float *x, float *y) {
   for (int i = 0; i < n; i++)
     y[i] = (x + 4 * w)[by[i] * w + i];
