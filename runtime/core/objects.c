@@ -12,6 +12,7 @@
 /* A subscript past this is a negative one that has been taken as unsigned. */
 #define WRAPPED_INDEX (1L << 31)
 #define ROW_REACH (1L << 24)
+#define SPARE_BLOCKS 32
 /* A dead object's number rests until this many others have died, so that a stale pointer finds it dead. */
 #define QUARANTINE 256
 /* The C library's memory lies in the first few objects, above the pages round the null pointer. */
@@ -29,6 +30,8 @@ static long used_numbers = LC_FOREIGN_OBJECTS;
 static int dead_numbers[LC_OBJECTS];
 static long dead_first, dead_count;
 static int reference_exists;
+/* The contents of dead open objects, cleared. To map and unmap one takes longer than a small case does. */
+static block *spare_blocks[SPARE_BLOCKS];
 /* An instrumented program may run on real threads. */
 static char table_lock;
 
@@ -46,6 +49,30 @@ static long element_bytes(const lc_object *object)
   return layout && layout->bytes > 0 ? layout->bytes : 1;
 }
 
+static block *spare_block(size_t bytes)
+{
+  for (int i = 0; i < SPARE_BLOCKS; i++)
+    if (spare_blocks[i] && spare_blocks[i]->mapped == bytes) {
+      block *memory = spare_blocks[i];
+      spare_blocks[i] = 0;
+      return memory;
+    }
+  return 0;
+}
+
+/* Says whether the block has been kept. Only the cells inside an object are ever written, so only those need clearing. */
+static int keep_as_spare(const lc_object *object, block *memory)
+{
+  int holds_contents = (uintptr_t)object->bytes - (uintptr_t)memory < memory->mapped;
+  for (int i = 0; i < SPARE_BLOCKS && holds_contents && object->open && object->hi - object->lo < MAPPED_BYTES; i++)
+    if (!spare_blocks[i]) {
+      memset(object->bytes + object->lo, 0, object->hi - object->lo);
+      spare_blocks[i] = memory;
+      return 1;
+    }
+  return 0;
+}
+
 void *lc_reserve(lc_object *object, long width, int shift)
 {
   long lo = object->reach ? -object->reach : object->lo, hi = object->reach ? object->reach : object->hi;
@@ -54,7 +81,7 @@ void *lc_reserve(lc_object *object, long width, int shift)
   block *memory;
   if (bytes < MAPPED_BYTES) {
     memory = calloc(1, bytes);
-  } else {
+  } else if (!object->open || object->bytes || !(memory = spare_block(bytes))) {
     memory = mmap(0, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (memory == MAP_FAILED)
       memory = 0;
@@ -90,10 +117,10 @@ static void kill_object(lc_object *object)
   lc_on_death(object);
   for (block *memory = object->blocks, *next; memory; memory = next) {
     next = memory->next;
-    if (memory->mapped)
-      munmap(memory, memory->mapped);
-    else
+    if (!memory->mapped)
       free(memory);
+    else if (!keep_as_spare(object, memory))
+      munmap(memory, memory->mapped);
   }
   object->blocks = 0;
   object->alive = 0;

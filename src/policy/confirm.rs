@@ -164,7 +164,9 @@ impl<'a> Trials<'a> {
 
     /// Runs small sizes on very many patterns, for code whose path depends on data.
     pub fn patterns(&mut self, math: Math) -> Result<Shown> {
-        let count = (PATTERNS * self.session.options.effort.unwrap_or(1.0).sqrt()).ceil() as i64;
+        // More sizes make more points.
+        let share = self.pair.interface.sizes().count().clamp(1, 4) as f64;
+        let count = (PATTERNS * self.session.options.effort.unwrap_or(1.0).sqrt() / share).ceil() as i64;
         let variant = |(seed, team): (i64, &Team)| {
             team.with(&[Data::Patterns as i64, 0, seed, (math == Math::Real).into(), 0])
         };
